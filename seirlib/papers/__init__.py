@@ -1,0 +1,1 @@
+"""The four papers: for each, its model and parameter sets, and a TOML file of its claims."""

@@ -1,0 +1,64 @@
+"""Wangari (2020), doi:10.1155/2020/9435819: an SEIR model with reinfection and fast progression.
+
+``MODEL`` is the reduced system (4), which the theorems are about. ``UNREDUCED`` is system (2), in
+numbers of people, and ``PROPORTIONS`` is system (3). Those two also need the recruitment
+``Lambda``, which the paper never fixes: it only sets the unit of population size.
+"""
+
+from types import MappingProxyType
+
+import sympy as sp
+
+from ..model import Model
+
+S, E, I, R, N, s, e, i, r = sp.symbols("S E I R N s e i r")
+Lambda, mu, mu_d, k, gamma, q, p, c, beta = sp.symbols("Lambda mu mu_d k gamma q p c beta")
+
+_force = c * beta * I / (S + E + I + R)
+UNREDUCED = Model(
+    {
+        S: Lambda - _force * S - mu * S,
+        E: (1 - q) * _force * S - p * _force * E - (k + mu) * E,
+        I: q * _force * S + p * _force * E + k * E - (mu + gamma + mu_d) * I,
+        R: gamma * I - mu * R,
+    },
+    infected=[E, I],
+    name="Wangari (2020), system (2)",
+)
+
+_dilution = Lambda / N - mu_d * i
+PROPORTIONS = Model(
+    {
+        s: Lambda / N - _dilution * s - c * beta * i * s,
+        e: (1 - q) * c * beta * i * s - p * c * beta * i * e - _dilution * e - k * e,
+        i: q * c * beta * i * s + p * c * beta * i * e + k * e - _dilution * i - (gamma + mu_d) * i,
+        r: gamma * i - _dilution * r,
+        N: (Lambda / N - (mu + mu_d * i)) * N,
+    },
+    infected=[e, i],
+    name="Wangari (2020), system (3)",
+)
+
+MODEL = Model(
+    {
+        s: mu + mu_d * i - (mu + c * beta * i) * s,
+        e: (1 - q) * c * beta * i * s - p * c * beta * i * e - (mu + k) * e,
+        i: q * c * beta * i * s + p * c * beta * i * e + k * e - (mu + gamma + mu_d) * i,
+    },
+    infected=[e, i],
+    name="Wangari (2020), system (4)",
+    region=[1 - s - e - i],
+)
+
+_COMMON = {"mu_d": 0.1, "k": 0.001, "gamma": 2, "q": 0.05}
+
+FIGURE_1_BETA = (0.42, 0.45)
+"""The range of beta in Figure 1. The two parameter sets hold its midpoint."""
+
+FIGURE_1A = MappingProxyType({"mu": 0.016, **_COMMON, "p": 0.1245, "c": 45, "beta": 0.435})
+FIGURE_1B = MappingProxyType({**FIGURE_1A, "p": 0.15})
+FIGURE_2 = MappingProxyType({"mu": 0.017, **_COMMON, "p": 0.0005, "c": 60, "beta": 0.519})
+FIGURE_3 = MappingProxyType({**FIGURE_2, "p": 0.135})
+
+START = MappingProxyType({"s": 1, "e": 0, "i": 0.00001})
+"""The start of Figures 2 and 3."""

@@ -1,0 +1,39 @@
+"""The book's colours and Matplotlib settings. Blue and solid is stable; red and dashed is not."""
+
+from typing import Any
+
+import matplotlib as mpl
+from cycler import cycler
+
+BLUE, RED, GREEN, ORANGE, PURPLE, GREY = (
+    "#1f5fbf",
+    "#cc2936",
+    "#00845f",
+    "#d98200",
+    "#7b4fa3",
+    "#5f6670",
+)
+
+STYLE: dict[Any, Any] = {
+    "figure.figsize": (6.8, 3.6),
+    "figure.dpi": 150,
+    "figure.facecolor": "white",
+    "figure.constrained_layout.use": True,
+    "font.size": 10.5,
+    "axes.titlesize": 10.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.prop_cycle": cycler(color=[BLUE, ORANGE, GREEN, PURPLE, RED, GREY]),
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.useoffset": False,
+    "lines.linewidth": 1.6,
+    "legend.frameon": False,
+    "legend.fontsize": 9.5,
+    "pdf.fonttype": 42,
+}
+
+
+def use_style() -> None:
+    """Draw every later figure in the book's style."""
+    mpl.rcParams.update(STYLE)
