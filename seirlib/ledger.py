@@ -17,7 +17,7 @@ from typing import Any
 
 import sympy as sp
 
-from .model import exact
+from .model import as_grid, exact
 
 PAPERS = ("wangari2020", "li1999", "zhang2013", "buonomo2010")
 
@@ -128,13 +128,11 @@ def same(left: Any, right: Any) -> bool:
     >>> same((x**2 - 1)/(x - 1), x + 1), same([x, 1], [x, 2])
     (True, False)
     """
-    both_matrices = isinstance(left, sp.MatrixBase) and isinstance(right, sp.MatrixBase)
-    lefts, rights = sp.flatten([left]), sp.flatten([right])
-    if not lefts or len(lefts) != len(rights) or (both_matrices and left.shape != right.shape):
+    lefts, rights = as_grid(left).squeeze(), as_grid(right).squeeze()
+    if not lefts.size or lefts.shape != rights.shape:
         raise LedgerError("the two sides are empty or differ in shape")
-    return all(
-        _vanishes(sp.sympify(a - b, strict=True)) for a, b in zip(lefts, rights, strict=True)
-    )
+    pairs = zip(lefts.flat, rights.flat, strict=True)
+    return all(_vanishes(sp.sympify(a - b, strict=True)) for a, b in pairs)
 
 
 def _vanishes(difference: sp.Expr) -> bool:

@@ -55,6 +55,11 @@ def expression(value: Any, what: str) -> sp.Expr:
     return value.xreplace({x: exact(float(x)) for x in value.atoms(sp.Float)})
 
 
+def as_grid(formulas: Any) -> np.ndarray:
+    """A formula, or a list or matrix of them, as a NumPy array of SymPy objects."""
+    return np.array(formulas.tolist() if isinstance(formulas, sp.MatrixBase) else formulas, object)
+
+
 def reject_unknown(names: Iterable[Any], known: Sequence[str], kind: str) -> None:
     """Raise `ModelError` for the first name that is not known, with the nearest that is."""
     for name in map(str, names):
@@ -251,10 +256,8 @@ class Model:
         The result has the shape of the stack followed by that of the formulas. The generated code
         holds none of the model's names.
         """
-        shape = np.shape(formulas) if not isinstance(formulas, sp.Expr) else ()
-        if isinstance(formulas, sp.MatrixBase):
-            shape = formulas.shape
-        flat = [expression(f, "a formula") for f in sp.flatten([formulas])]
+        grid = as_grid(formulas)
+        shape, flat = grid.shape, [expression(f, "a formula") for f in grid.flat]
         own = self.states + self.parameters
         if strangers := set().union(*(f.free_symbols for f in flat)) - set(own):
             raise ModelError(f"{min(map(str, strangers))!r} is not a symbol of the model")
