@@ -1,0 +1,51 @@
+"""Buonomo and Lacitignola (2010), doi:10.1285/i15900932v30n2p83: tuberculosis with treatment.
+
+``MODEL`` is system (3) on the region (4). The paper has no numerical example, so the five parameter
+sets are ours.
+"""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from types import MappingProxyType
+
+import sympy as sp
+
+from ..model import Model
+
+S, T, E, I = sp.symbols("S T E I")
+Lambda, mu, c1, c2, c3, r1, r2, k, d = _PARAMETERS = sp.symbols("Lambda mu c1 c2 c3 r1 r2 k d")
+
+MODEL = Model(
+    {
+        S: Lambda - c1 * S * I - mu * S,
+        T: r1 * E + r2 * I - c2 * T * I - mu * T,
+        E: c1 * S * I + c2 * T * I - c3 * E * I - (mu + r1 + k) * E,
+        I: k * E - (mu + r2 + d) * I + c3 * E * I,
+    },
+    infected=[E, I],
+    name="Buonomo and Lacitignola (2010), system (3)",
+    region=[Lambda / mu - S - T - E - I],
+)
+
+
+def _values(*numbers: float) -> Mapping[str, Fraction]:
+    pairs = zip(_PARAMETERS, numbers, strict=True)
+    return MappingProxyType({symbol.name: Fraction(str(number)) for symbol, number in pairs})
+
+
+SET_U = _values(5, 1, 2, 0.5, 0.1, 0.1, 0.1, 0.3, 0.1)
+"""Unique: one endemic state, which attracts every positive solution."""
+
+SET_B = _values(2.4, 1, 5, 3, 1, 0.1, 0.1, 0.1, 0.1)
+"""Bistable: R0 < 1, with two endemic states."""
+
+SET_T = _values(17, 1, 20, 5, 1, 50, 1, 1, 1)
+"""Three endemic states, with R0 > 1."""
+
+SET_H = _values(48.1, 1, 5, 3, 1, 1, 1, 0.2, 18)
+"""Hopf: R0 > 1, (12) and (49) hold, and the only endemic state is unstable."""
+
+SET_V = _values(3, 1, 4, 2.5, 1, 0.001, 0.001, 0.1, 0.001)
+"""A witness that Theorem 4 is not vacuous once its suprema are read as upper limits."""
+
+SETS = MappingProxyType({"U": SET_U, "B": SET_B, "T": SET_T, "H": SET_H, "V": SET_V})
