@@ -25,7 +25,7 @@ _HOME = {
     "multiplicative_compound": "compound",
     "lozinskii": "measures",
     "block_estimate": "measures",
-    "PolyhedralNorm": "measures",
+    "PolyhedralNorm": "polyhedra",
     "li_muldowney_matrix": "geometric",
     "measure_along": "geometric",
     "case_bounds": "cases",

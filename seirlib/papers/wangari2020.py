@@ -62,3 +62,8 @@ FIGURE_3 = MappingProxyType({**FIGURE_2, "p": 0.135})
 
 START = MappingProxyType({"s": 1, "e": 0, "i": 0.00001})
 """The start of Figures 2 and 3."""
+
+_B = c * beta
+_m = mu + p * _B * i
+CONDITION_C = mu * (k + q * _m) + q * (k + _m) * _B * i - p * _m * (mu + _B * i)
+"""Our own condition, not the paper's. With i at the endemic state, C >= 0 gives global stability."""
