@@ -1,0 +1,1 @@
+"""The book's own Sphinx extensions, one job each. `_config.yml` lists them."""
