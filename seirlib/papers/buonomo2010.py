@@ -1,7 +1,7 @@
 """Buonomo and Lacitignola (2010), doi:10.1285/i15900932v30n2p83: tuberculosis with treatment.
 
 ``MODEL`` is system (3) on the region (4). The paper has no numerical example, so the five parameter
-sets are ours.
+sets are ours. ``Q``, ``NORM`` and ``CASES`` are the paper's choices for the Li-Muldowney method.
 """
 
 from collections.abc import Mapping
@@ -11,6 +11,7 @@ from types import MappingProxyType
 import sympy as sp
 
 from ..model import Model
+from ..polyhedra import PolyhedralNorm
 
 S, T, E, I = sp.symbols("S T E I")
 Lambda, mu, c1, c2, c3, r1, r2, k, d = _PARAMETERS = sp.symbols("Lambda mu c1 c2 c3 r1 r2 k d")
@@ -49,3 +50,36 @@ SET_V = _values(3, 1, 4, 2.5, 1, 0.001, 0.001, 0.1, 0.001)
 """A witness that Theorem 4 is not vacuous once its suprema are read as upper limits."""
 
 SETS = MappingProxyType({"U": SET_U, "B": SET_B, "T": SET_T, "H": SET_H, "V": SET_V})
+
+Q = sp.ImmutableMatrix(sp.diag(1 / E, 1 / E, sp.Matrix([[0, 1 / E], [1 / I, 0]]), 1 / I, 1 / I))
+"""The matrix (14)."""
+
+U1 = PolyhedralNorm([[1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 1, 1], [1, 0, -1]])
+U2 = PolyhedralNorm([[1, 1, 1], [1, 1, 0], [1, 0, -1], [0, 1, 0], [1, 0, 1], [0, 1, 1]])
+"""Reconstructed from cases 10 to 16: the definition is garbled in our copy of the text."""
+
+NORM = PolyhedralNorm(sp.diag(sp.Matrix(U1.forms), sp.Matrix(U2.forms)))
+"""The norm (15): the larger of U1(z1, z2, z3) and U2(z4, z5, z6)."""
+
+z1, z2, z3, z4, z5, z6 = sp.symbols("z1:7")
+CASES = MappingProxyType(
+    {
+        1: (z1, (z1 > 0, z2 > 0, z3 > 0, z1 > z2 + z3)),
+        2: (z2 + z3, (z1 > 0, z2 > 0, z3 > 0, z1 < z2 + z3)),
+        3: (z3 - z1, (z1 < 0, z2 > 0, z3 > 0, -z1 > z2)),
+        4: (z2 + z3, (z1 < 0, z2 > 0, z3 > 0, -z1 < z2)),
+        5: (z2, (z1 > 0, z2 > 0, z3 < 0, z2 > z1 - z3)),
+        6: (z1 - z3, (z1 > 0, z2 > 0, z3 < 0, z2 < z1 - z3)),
+        7: (z1, (z1 > 0, z2 < 0, z3 > 0, z1 > -z2, z1 > z3)),
+        8: (-z2, (z1 > 0, z2 < 0, z3 > 0, -z2 > z1, -z2 > z3)),
+        9: (z3, (z1 > 0, z2 < 0, z3 > 0, z3 > z1, z3 > -z2)),
+        10: (z4 + z5 + z6, (z4 > 0, z5 > 0, z6 > 0)),
+        11: (z4 + z5, (z4 > 0, z5 > 0, z6 < 0, z5 > -z6)),
+        12: (z4 - z6, (z4 > 0, z5 > 0, z6 < 0, z5 < -z6)),
+        13: (-z5, (z4 > 0, z5 < 0, z6 > 0, -z5 > z4 + z6)),
+        14: (z4 + z6, (z4 > 0, z5 < 0, z6 > 0, -z5 < z4 + z6)),
+        15: (z6 - z4, (z4 < 0, z5 > 0, z6 > 0, z5 < -z4)),
+        16: (z5 + z6, (z4 < 0, z5 > 0, z6 > 0, z5 > -z4)),
+    }
+)
+"""For each of the sixteen cases, the form that the norm equals and the conditions on z."""
