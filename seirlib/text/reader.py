@@ -1,0 +1,206 @@
+"""From statements to a model."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+import sympy as sp
+
+from ..errors import ModelError
+from ..model import Model
+from . import limits
+from .formulas import Builder, check_size, in_order
+from .grammar import Node, Source, Statement, parse
+from .limits import fault
+from .names import check_names, nearest, suggestion
+from .tokens import decode, plain
+
+_TOO_LONG = f"the text passes the limit of {limits.CHARACTERS:,} characters"
+
+
+def read_file(
+    path: str | os.PathLike[str],
+    infected: Iterable[str] | None = None,
+    changes: Mapping[str, sp.Rational] | None = None,
+) -> Model:
+    """Read a model file. Its errors start with the path; see `read_text`."""
+    if not isinstance(path, str | os.PathLike):
+        raise ModelError(f"the path must be text or a Path, not {type(path).__name__}")
+    if "\n" in str(path):
+        raise ModelError("this is a model's text, not a path: use Model.from_text")
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(4 * limits.CHARACTERS + 5)
+    except (OSError, ValueError) as error:
+        raise ModelError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
+    try:
+        return read_text(decode(data), infected, changes)
+    except ModelError as error:
+        joint = "," if str(error).startswith("line ") else ":"
+        raise ModelError(f"{path}{joint} {error}") from None
+
+
+def read_text(
+    text: str,
+    infected: Iterable[str] | None = None,
+    changes: Mapping[str, sp.Rational] | None = None,
+) -> Model:
+    """Read a model. ``infected`` replaces the text's line, and ``changes`` replace its values."""
+    if not isinstance(text, str):
+        raise ModelError(f"the model must be text, not {type(text).__name__}: see Model.from_file")
+    if len(text) > limits.CHARACTERS:
+        raise ModelError(_TOO_LONG)
+    source = parse(text)
+    sections = source.sections
+    equations, definitions = sections["equation"], sections["definition"]
+    if not equations:
+        raise ModelError("there is no equation: write one as S' = ... or dS/dt = ...")
+    if infected is not None:
+        if not isinstance(infected, Iterable):
+            raise ModelError(f"infected must list names of states, not be {infected!r}")
+        named = infected.replace(",", " ").split() if isinstance(infected, str) else infected
+        source.lists["infected"] = {source.spell(plain(str(x))): 0 for x in named}
+    _check_states(source)
+
+    ordered = in_order(definitions)
+    formulas = [
+        x.formula for key in sections if key != "definition" for x in sections[key].values()
+    ]
+    check_size(ordered, formulas + source.region)
+    varying = set(equations)
+    for name, _, formula in ordered:
+        if any(x.text in varying for x in formula.names()):
+            varying.add(name)
+    formulas = sorted(
+        [*formulas, *source.region, *(x.formula for x in ordered)], key=lambda x: x.line
+    )
+    check_names(source, formulas, varying)
+    used = {x.text for formula in formulas for x in formula.names()}
+    _check_unused(source, used)
+
+    builder = Builder()
+    values = {x.name: builder.number(x.formula) for x in ordered if not any(x.formula.names())}
+    derived = [x for x in ordered if x.name not in values]
+    for name, value in (changes or {}).items():
+        values[_parameter(source, used, name, derived)] = value
+    builder.values = {sp.Symbol(name): sp.Float(value) for name, value in values.items()}
+    for name, _, formula in derived:
+        builder.defined[name] = builder.build(formula)
+
+    def built(section: str) -> dict[str, sp.Expr]:
+        return {name: builder.build(x.formula)[0] for name, x in sections[section].items()}
+
+    sides, new, free = built("equation"), built("new infections"), built("disease-free")
+    region = [builder.build(node)[0] for node in source.region]
+    present = {x.name for f in [*sides.values(), *region, *free.values()] for x in f.free_symbols}
+    _check_overrides(source, new, free, present)
+    return Model(
+        sides,
+        list(source.lists["infected"]),
+        name=source.title,
+        values={name: value for name, value in values.items() if name in present},
+        initial=_start(sections["start"].values(), values, derived),
+        region=region,
+        disease_free={x: value for x, value in free.items() if x not in source.lists["infected"]},
+        new_infections=new,
+    )
+
+
+def _check_states(source: Source) -> None:
+    """What must name a state does, and nothing else does."""
+    states = source.sections["equation"]
+    for name, line, _ in source.sections["definition"].values():
+        if name in states:
+            raise fault(
+                line,
+                f"{name} is a state, with its equation on line {states[name].line}: "
+                f"for its starting value, write 'start: {name} = ...'",
+            )
+    for name, line in source.lists["parameters"].items():
+        if name in states:
+            raise fault(line, f"{name} is a state: remove it from the parameters")
+    named = list(source.lists["infected"].items())
+    for key in ("start", "disease-free", "new infections"):
+        named += [(x.name, x.line) for x in source.sections[key].values()]
+    for name, line in named:
+        if name not in states:
+            fix = suggestion(name, states, "only a name with an equation is one")
+            raise fault(line, f"the model has no state {name!r}: {fix}")
+
+
+def _check_unused(source: Source, used: set[str]) -> None:
+    """A value that nothing uses is taken for a slip; so is a definition close to a loose name."""
+    states, definitions = source.sections["equation"], source.sections["definition"]
+    loose = sorted(used - states.keys() - definitions.keys())
+    for name, line, formula in definitions.values():
+        if name in used:
+            continue
+        if any(formula.names()):
+            if near := nearest(name, loose):
+                raise fault(line, f"{name!r} is defined but never used: did you mean {near!r}?")
+            loose = loose[:200]  # a bound on the work, where there are very many of both
+            continue
+        fix = suggestion(
+            name, loose, suggestion(name, sorted(used), "remove it, or put # before it")
+        )
+        if name[-1] in "0₀" and (state := name[:-1].removesuffix("_")) in states:
+            fix = f"for a starting value, write 'start: {state} = ...'"
+        raise fault(line, f"{name!r} has a value but is never used: {fix}")
+
+
+def _parameter(source: Source, used: set[str], name: str, derived: list[Statement]) -> str:
+    """The parameter that a change names."""
+    name = source.spell(plain(name))
+    for definition in derived:
+        if definition.name == name:
+            raise fault(definition.line, f"{name} is defined by a formula: set a parameter in it")
+    parameters = sorted(used - source.sections["equation"].keys() - {x.name for x in derived})
+    if name not in parameters:
+        fix = suggestion(name, parameters, f"it has {', '.join(parameters[:30]) or 'none'}")
+        raise ModelError(f"the model has no parameter {name!r}: {fix}")
+    return name
+
+
+def _check_overrides(
+    source: Source, new: dict[str, sp.Expr], free: dict[str, sp.Expr], present: set[str]
+) -> None:
+    states, infected = source.sections["equation"], source.lists["infected"]
+    for name, line, _ in source.sections["new infections"].values():
+        if name not in infected:
+            raise fault(line, f"{name} has new infections, so list it after 'infected:'")
+        for stranger in sorted({x.name for x in new[name].free_symbols} - present - states.keys()):
+            fix = suggestion(stranger, sorted(present), "copy the term from the equation")
+            raise fault(line, f"{stranger!r} is in no equation: {fix}")
+    for name, line, _ in source.sections["disease-free"].values():
+        value = free[name]
+        if any(x.name in states for x in value.free_symbols):
+            raise fault(line, f"the disease-free value of {name} uses a state: use parameters only")
+        if name in infected and value != 0:
+            raise fault(line, f"{name} is infected, so its disease-free value is 0: remove it")
+        if value.is_number and value < 0:
+            raise fault(line, f"the disease-free value of {name} is negative: correct it")
+
+
+def _start(
+    entries: Iterable[Statement], values: dict[str, sp.Rational], derived: list[Statement]
+) -> dict[str, sp.Rational]:
+    """Starting values, which may use the values in the text and the definitions made of them."""
+    builder, definitions = Builder(), {x.name: x for x in derived}
+    builder.defined = {name: (value, 0) for name, value in values.items()}
+
+    def evaluate(node: Node, state: str, line: int) -> sp.Rational:
+        for name in (x.text for x in node.names() if x.text not in builder.defined):
+            if name not in definitions:
+                fix = suggestion(name, values, "use numbers, or parameters with values")
+                raise fault(line, f"the start of {state} uses {name}, which has no value: {fix}")
+            builder.defined[name] = evaluate(definitions[name].formula, state, line), 0
+        return builder.number(node)
+
+    start = {}
+    for name, line, formula in entries:
+        start[name] = evaluate(formula, name, line)
+        if start[name] < 0:
+            raise fault(line, f"the starting value of {name} is negative: {float(start[name]):g}")
+    return start
