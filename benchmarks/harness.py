@@ -1,0 +1,80 @@
+"""Time one call: in a new process, first once and then repeatedly, with its error and memory."""
+
+from __future__ import annotations
+
+import statistics
+import sys
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+REPEATS = 7
+SECONDS = 2.0
+"""The repeats stop at `REPEATS` calls, or as soon as they have taken this long."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """What a benchmark returns, once it has made its imports and inputs, which are not timed.
+
+    Attributes
+    ----------
+    call
+        The work to time. A repeated call must do the work again, and not look up the answer.
+    check
+        Takes the result of ``call`` and asserts that it is right. It returns the error against an
+        independent value, or None where the result is exact.
+    """
+
+    call: Callable[[], Any]
+    check: Callable[[Any], float | None]
+
+
+BENCHMARKS: dict[str, tuple[str, Callable[[], Task]]] = {}
+
+
+def benchmark(title: str) -> Callable[[Callable[[], Task]], Callable[[], Task]]:
+    """Register a function that returns a `Task`. The title, in Markdown, heads its row."""
+
+    def register(prepare: Callable[[], Task]) -> Callable[[], Task]:
+        BENCHMARKS[f"{prepare.__module__}.{prepare.__name__}"] = (title, prepare)
+        return prepare
+
+    return register
+
+
+def _peak_megabytes() -> float | None:
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+
+
+def _timed(task: Task) -> tuple[float, Any]:
+    start = time.perf_counter()
+    result = task.call()
+    return time.perf_counter() - start, result
+
+
+def measure(name: str) -> dict[str, Any]:
+    """Run one registered benchmark in this process. Times are wall-clock seconds."""
+    title, prepare = BENCHMARKS[name]
+    task = prepare()
+    first = _timed(task)[0]
+    memory = _peak_megabytes()
+    times: list[float] = []
+    while len(times) < REPEATS and sum(times) < SECONDS:
+        seconds, result = _timed(task)
+        times.append(seconds)
+    error = task.check(result)
+    return {
+        "title": title,
+        "first": first,
+        "repeated": statistics.median(times),
+        "repeats": len(times),
+        "megabytes": memory,
+        "error": None if error is None else float(error),
+    }
