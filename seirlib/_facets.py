@@ -71,7 +71,7 @@ def _split(piece: _Polytope, conditions: Iterable[_Row]) -> tuple[_Polytope, lis
 
     A part of lower dimension counts as empty.
     """
-    others = []
+    others: list[_Polytope] = []
     for condition in conditions:
         value = {v: _dot(condition, v) for v in piece}
         if min(value.values()) >= 0:

@@ -22,7 +22,7 @@ from .errors import ModelError
 Terms = dict[sp.Expr, sp.Rational]
 """A formula, as the coefficient of each monomial."""
 
-_MAX_MULTIPLES = 600
+_MAX_MULTIPLES = 450
 _DRAWS, _KEPT = 40_000, 4_000
 _SIMPLE = [sp.Rational(x) for x in ("1", "2", "1/2", "10", "1/10", "100", "1/100")]
 
@@ -143,13 +143,13 @@ class Domain:
         if not all(shortfalls):
             return True
         pairs = combinations_with_replacement(self._margins, 2)
-        for products, limit in (((), 60), ((), _MAX_MULTIPLES), (pairs, _MAX_MULTIPLES)):
+        tried = None
+        for products, limit in (((), 40), ((), _MAX_MULTIPLES), (pairs, _MAX_MULTIPLES // 3)):
             margins = [*self._margins, *(sp.expand(g * h) for g, h in products)]
             multiples = list(islice(self._multiples(chain(*shortfalls), margins), limit))
-            if _combination_exists(gaps, multiples):
+            if multiples != tried and _combination_exists(gaps, multiples):
                 return True
-            if not multiples:
-                break
+            tried = multiples
         return False
 
     def proves(self, term: sp.Expr, bound: sp.Expr) -> bool:
@@ -193,12 +193,7 @@ class Domain:
 
     @cached_property
     def _samples(self) -> np.ndarray:
-        """Repeatable points of the domain with one significant digit, those nearest to 1 first."""
-        random = np.random.default_rng(0)
-        spread = np.linspace(0, 2.5, _DRAWS)[:, None]
-        logs = spread * random.standard_normal((_DRAWS, len(self.symbols)))
-        unit = 10 ** np.floor(logs)
-        points = np.round(10**logs / unit) * unit
+        points = _draws(len(self.symbols))
         for relation in self.relations:
             margin = self._evaluate([relation.gts - relation.lts], points)[0]
             points = points[margin >= 0 if "=" in relation.rel_op else margin > 0]
@@ -221,6 +216,15 @@ class Domain:
                     point = next(filter(qualifies, simpler), point)
                 return point
         return None
+
+
+@lru_cache(maxsize=4)
+def _draws(dimension: int) -> np.ndarray:
+    """Repeatable positive points with one significant digit, those nearest to 1 first."""
+    spread = np.linspace(0, 2.5, _DRAWS)[:, None]
+    logs = spread * np.random.default_rng(0).standard_normal((_DRAWS, dimension))
+    unit = 10 ** np.floor(logs)
+    return np.round(10**logs / unit) * unit
 
 
 def _exceeds(a: np.ndarray, b: np.ndarray) -> np.ndarray:

@@ -73,14 +73,14 @@ def unit_ball(
         shade = 0.36 - 0.3 * normal @ light / np.linalg.norm(normal) / np.linalg.norm(light)
         ax.fill(*outline, facecolor=1 - shade * (1 - np.array(to_rgb(BLUE))), edgecolor=BLUE)
         label = sp.latex(sp.Matrix(form).dot(z))
-        ax.text(*centre, f"${label}$", ha="center", va="center", zorder=5)
+        ax.text(centre[0], centre[1], f"${label}$", ha="center", va="center", zorder=5)
 
     extent = np.abs(np.array(norm.vertices, dtype=float) @ screen).max(axis=0)
     origin = -extent * [1.1, 1.05]
     for arm, symbol in zip(0.25 * extent.max() * screen, z, strict=True):
         ax.plot(*np.transpose([origin, origin + arm]), color=GREY, linewidth=0.9)
         tip = origin + arm + 0.08 * extent.max() * arm / max(np.hypot(*arm), 1e-9)
-        ax.text(*tip, f"${sp.latex(symbol)}$", color=GREY, ha="center", va="center")
+        ax.text(tip[0], tip[1], f"${sp.latex(symbol)}$", color=GREY, ha="center", va="center")
     ax.margins(0.04)
     ax.set_aspect("equal")
     ax.set_axis_off()
