@@ -10,7 +10,7 @@ from graphlib import CycleError, TopologicalSorter
 import sympy as sp
 
 from . import limits
-from .grammar import FUNCTIONS, Node, Statement, parse_formula, too_deep
+from .grammar import Node, Statement, parse_formula, too_deep
 from .limits import fault
 
 _LARGEST, _LONGEST = 10**limits.MAGNITUDE, 10**limits.DIGITS
@@ -38,22 +38,22 @@ def in_order(definitions: Mapping[str, Statement]) -> list[Statement]:
 
 def check_size(definitions: Iterable[Statement], formulas: Iterable[Node]) -> None:
     """Measure the formulas as they will be with the definitions written out, without doing so."""
-    known: dict[str, tuple[int, int]] = {}
+    known: dict[str, tuple[int, int, str]] = {}
 
-    def measure(node: Node) -> tuple[int, int]:
+    def measure(node: Node) -> tuple[int, int, str]:
+        """The size, the depth and the outermost operation. A sum within a sum adds no depth."""
         if not node.parts:
-            return known.get(node.text, (1, 0))
-        sizes, depths = zip(*map(measure, node.parts), strict=True)
-        depth = max(depths) + (node.kind in ("bracket", *FUNCTIONS))
-        if node.kind == "power":
-            depth = max(depths[0], depths[1] + 1)
-        return sum(sizes), depth
+            return known.get(node.text, (1, 0, ""))
+        parts = list(map(measure, node.parts))
+        if node.kind == "bracket":
+            return parts[0]
+        flat = node.kind in ("sum", "product")
+        depth = max(depth + (not flat or kind != node.kind) for _, depth, kind in parts)
+        return sum(part[0] for part in parts), depth, node.kind
 
     total = 0
     for name, node in [*((x.name, x.formula) for x in definitions), *(("", x) for x in formulas)]:
-        size, depth = measure(node)
-        if name:
-            known[name] = size, depth + 1
+        size, depth, _ = known[name] = measure(node)
         total += size
         if depth > limits.NESTING:
             raise too_deep(node.line)
@@ -156,9 +156,13 @@ class Builder:
         return _checked(sp.Mul(*factors), node.line), reach
 
     def size(self, exponent: sp.Expr) -> float:
-        """How large an exponent is at the file's values; 1 if they do not settle it."""
+        """How large an exponent is at the file's values, as far as they settle it."""
+        if exponent.is_Rational:
+            return abs(exponent.p / exponent.q)
         value = exponent.xreplace(self.values)
-        return abs(complex(value)) if value.is_number and value.is_finite else 1.0
+        if not value.is_number:
+            value = 1 + abs(value.as_coeff_Add()[0])
+        return abs(complex(value)) if value.is_finite else 1.0
 
     def function(self, kind: str, argument: sp.Expr, line: int) -> sp.Expr:
         """An exponential or a logarithm."""
@@ -179,15 +183,18 @@ class Builder:
         return sp.exp(argument)
 
     def power(self, base: sp.Expr, exponent: sp.Expr, line: int) -> sp.Expr:
-        """A power. SymPy's exact roots, other than square roots, can take for ever."""
+        """A power. Only square roots of short numbers stay exact: others can take SymPy for ever."""
         if base == 0 and not (exponent.is_number and exponent >= 0):
             raise fault(line, "division by zero: correct the formula")
-        if base.is_number and base < 0 and not exponent.is_Integer:
+        if base.is_Rational and exponent == -1:
+            return sp.Rational(base.q, base.p)
+        if base.is_number and not exponent.is_Integer and base < 0:
             raise fault(line, "a root or power of a negative number is not real: correct it")
         if not exponent.is_number or base == 0:
             return base**exponent
         constant = sp.Mul(*(x for x in sp.Mul.make_args(base) if x.is_number))
-        if exponent.is_Integer or (constant.is_Rational and (2 * exponent).is_Integer):
+        short = constant.is_Rational and _digits(constant) < 9
+        if exponent.is_Integer or (short and (2 * exponent).is_Integer):
             if _digits(constant) * abs(float(exponent)) <= limits.DIGITS:
                 return base**exponent
             _rounded(constant.evalf(40) ** exponent.evalf(40), line)

@@ -224,9 +224,8 @@ class Parser:
         if self.next.kind != "=":
             raise self.unexpected(f"'=': {_SHAPES}")
         self.take()
-        if name.lower() == "infected" and [t.kind for t in self.tokens[self.at :]][:3] == [
-            *("name", ",", "name")
-        ]:
+        ahead = [token.kind for token in self.tokens[self.at : self.at + 4]]
+        if name.lower() == "infected" and ahead[:3] == ["name", ",", "name"] and ahead[3] != "=":
             raise fault(line, "write 'infected:' with a colon")
         return section, self.source.spell(name)
 
@@ -271,7 +270,7 @@ def too_deep(line: int) -> Exception:
     """The error for a formula that is nested too deeply."""
     return fault(
         line,
-        f"brackets, powers and definitions pass the limit of {limits.NESTING} levels of nesting",
+        f"the formula passes the limit of {limits.NESTING} levels of nesting",
     )
 
 
@@ -289,7 +288,7 @@ def _lines(text: str, source: Source) -> Iterator[tuple[str, list[Token]]]:
     """Each line's keyword and tokens, joined with those of the lines that continue it."""
     key, unclosed = "", 0
     held: list[Token] = []
-    for line, typed in enumerate(re.split(r"\r*\n|[\r\x85\u2028\u2029]", text), 1):
+    for line, typed in enumerate(re.split(r"\r{0,2}\n|[\r\x85\u2028\u2029]", text), 1):
         code, new_key = typed.partition("#")[0], ""
         head, colon, rest = code.replace("：", ":").partition(":")
         if colon and rest[:1] != "=" and re.fullmatch(r"[-\w\s]+", plain(head)):

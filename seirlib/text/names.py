@@ -86,6 +86,7 @@ def check_names(source: Source, formulas: list[Node], varying: set[str]) -> None
         for term in _terms(formula):
             uses = list(term.names())
             beside = {x.text for x in uses} & varying
+            exponential = _exponential(term)
             for kind, line, name, _ in uses:
                 if kind == "timed" and name not in varying:
                     raise fault(line, f"{name}(t) depends on time, but has no equation: add one")
@@ -99,7 +100,7 @@ def check_names(source: Source, formulas: list[Node], varying: set[str]) -> None
                     raise fault(line, f"{what} must be a finite number, not {name}")
                 if name == "t":
                     raise fault(line, f"the equations cannot depend on the time t; {keep}")
-                if name == "e" and _exponential(term):
+                if name == "e" and exponential:
                     raise fault(line, f"for a power of e write exp(...); {keep}")
                 if (twin := looks[name.translate(_ALIKE)]) != name:
                     both = f"{name!r} ({name!a}) and {twin!r} ({twin!a})"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 
 import sympy as sp
@@ -12,7 +12,7 @@ from ..errors import ModelError
 from ..model import Model
 from . import limits
 from .formulas import Builder, check_size, in_order
-from .grammar import Node, Source, Statement, parse
+from .grammar import Source, Statement, parse
 from .limits import fault
 from .names import check_names, nearest, suggestion
 from .tokens import decode, plain
@@ -134,13 +134,12 @@ def _check_unused(source: Source, used: set[str]) -> None:
     """A value that nothing uses is taken for a slip; so is a definition close to a loose name."""
     states, definitions = source.sections["equation"], source.sections["definition"]
     loose = sorted(used - states.keys() - definitions.keys())
-    for name, line, formula in definitions.values():
-        if name in used:
-            continue
+    unused = [x for x in definitions.values() if x.name not in used]
+    unused.sort(key=lambda x: any(x.formula.names()))
+    for name, line, formula in unused[:20]:  # each is compared with every loose name
         if any(formula.names()):
             if near := nearest(name, loose):
                 raise fault(line, f"{name!r} is defined but never used: did you mean {near!r}?")
-            loose = loose[:200]  # a bound on the work, where there are very many of both
             continue
         fix = suggestion(
             name, loose, suggestion(name, sorted(used), "remove it, or put # before it")
@@ -184,23 +183,25 @@ def _check_overrides(
 
 
 def _start(
-    entries: Iterable[Statement], values: dict[str, sp.Rational], derived: list[Statement]
+    entries: Collection[Statement], values: dict[str, sp.Rational], derived: list[Statement]
 ) -> dict[str, sp.Rational]:
     """Starting values, which may use the values in the text and the definitions made of them."""
-    builder, definitions = Builder(), {x.name: x for x in derived}
+    builder = Builder()
     builder.defined = {name: (value, 0) for name, value in values.items()}
-
-    def evaluate(node: Node, state: str, line: int) -> sp.Rational:
-        for name in (x.text for x in node.names() if x.text not in builder.defined):
-            if name not in definitions:
-                fix = suggestion(name, values, "use numbers, or parameters with values")
-                raise fault(line, f"the start of {state} uses {name}, which has no value: {fix}")
-            builder.defined[name] = evaluate(definitions[name].formula, state, line), 0
-        return builder.number(node)
+    needed = {x.text for entry in entries for x in entry.formula.names()}
+    for name, _, formula in reversed(derived):
+        if name in needed:
+            needed.update(x.text for x in formula.names())
+    for name, _, formula in derived:
+        if name in needed and all(x.text in builder.defined for x in formula.names()):
+            builder.defined[name] = builder.number(formula), 0
 
     start = {}
     for name, line, formula in entries:
-        start[name] = evaluate(formula, name, line)
+        for loose in (x.text for x in formula.names() if x.text not in builder.defined):
+            fix = suggestion(loose, values, "use numbers, or parameters with values")
+            raise fault(line, f"the start of {name} uses {loose}, which has no value: {fix}")
+        start[name] = builder.number(formula)
         if start[name] < 0:
             raise fault(line, f"the starting value of {name} is negative: {float(start[name]):g}")
     return start
