@@ -183,7 +183,7 @@ class Builder:
         return sp.exp(argument)
 
     def power(self, base: sp.Expr, exponent: sp.Expr, line: int) -> sp.Expr:
-        """A power. Only square roots of short numbers stay exact: others can take SymPy for ever."""
+        """A power. Only short square roots stay exact: other roots can take SymPy for ever."""
         if base == 0 and not (exponent.is_number and exponent >= 0):
             raise fault(line, "division by zero: correct the formula")
         if base.is_Rational and exponent == -1:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from . import limits
 from .limits import fault
-from .tokens import Token, plain, tokenize
+from .tokens import Token, identity, plain, tokenize
 
 FUNCTIONS = ("exp", "log", "ln", "sqrt")
 KEYWORDS = (
@@ -78,12 +78,8 @@ class Source:
     spellings: dict[str, str] = field(default_factory=dict)
 
     def spell(self, name: str) -> str:
-        """The first spelling of a name in the text: β₁ and β1 are one name."""
-        key = "".join(
-            unicodedata.normalize("NFKC", c) if unicodedata.decomposition(c)[:5] == "<sub>" else c
-            for c in ("" if name.isascii() else name)
-        )
-        return self.spellings.setdefault(key or name, name)
+        """The first spelling of a name in the text."""
+        return self.spellings.setdefault(identity(name), name)
 
     def add(self, section: str, statement: Statement) -> None:
         """Record a statement, unless it repeats one."""

@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 from .grammar import Node, Source
 from .limits import fault
+from .tokens import identity, plain
 
 _GREEK = {
     letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
@@ -43,6 +44,15 @@ def suggestion(name: str, known: Iterable[str], otherwise: str) -> str:
     """The end of a message about an unknown name."""
     near = nearest(name, known)
     return f"did you mean {near!r}?" if near else otherwise
+
+
+def find(name: str, known: Collection[str], kind: str) -> str:
+    """The known name that this one is a spelling of, as β1 is of β₁."""
+    for candidate in known:
+        if identity(candidate) == identity(plain(name)):
+            return candidate
+    fix = suggestion(name, known, f"it has {', '.join(list(known)[:30]) or 'none'}")
+    raise fault(0, f"the model has no {kind} {name!r}: {fix}")
 
 
 def _terms(node: Node) -> Iterator[Node]:

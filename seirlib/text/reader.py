@@ -14,7 +14,7 @@ from . import limits
 from .formulas import Builder, check_size, in_order
 from .grammar import Source, Statement, parse
 from .limits import fault
-from .names import check_names, nearest, suggestion
+from .names import check_names, find, nearest, suggestion
 from .tokens import decode, plain
 
 _TOO_LONG = f"the text passes the limit of {limits.CHARACTERS:,} characters"
@@ -151,15 +151,11 @@ def _check_unused(source: Source, used: set[str]) -> None:
 
 def _parameter(source: Source, used: set[str], name: str, derived: list[Statement]) -> str:
     """The parameter that a change names."""
-    name = source.spell(plain(name))
     for definition in derived:
-        if definition.name == name:
+        if definition.name == source.spell(plain(name)):
             raise fault(definition.line, f"{name} is defined by a formula: set a parameter in it")
-    parameters = sorted(used - source.sections["equation"].keys() - {x.name for x in derived})
-    if name not in parameters:
-        fix = suggestion(name, parameters, f"it has {', '.join(parameters[:30]) or 'none'}")
-        raise ModelError(f"the model has no parameter {name!r}: {fix}")
-    return name
+    parameters = used - source.sections["equation"].keys() - {x.name for x in derived}
+    return find(name, sorted(parameters), "parameter")
 
 
 def _check_overrides(

@@ -92,6 +92,14 @@ def plain(text: str) -> str:
     return "".join(map(_plain_character, unicodedata.normalize("NFC", text)))
 
 
+def identity(name: str) -> str:
+    """What tells one name from another: β₁ and β1 are the same."""
+    if name.isascii():
+        return name
+    lowered = (c for c in name if unicodedata.decomposition(c).startswith("<sub>"))
+    return name.translate({ord(c): unicodedata.normalize("NFKC", c) for c in lowered})
+
+
 def _stray(character: str, line: int) -> Exception:
     if character == "\ufffd":
         return fault(line, "a character is not valid UTF-8: save the file again as UTF-8")
