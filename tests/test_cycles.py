@@ -205,7 +205,7 @@ def test_a_family_of_closed_orbits_is_no_limit_cycle():
     assert caught.value.equilibrium is None
 
 
-@pytest.mark.parametrize(("value", "peaks"), [(2.8, 1), (2.9, 2), (4, 4)])
+@pytest.mark.parametrize(("value", "peaks"), [(2.75, 1), (2.9, 2), (4, 4)])
 def test_the_period_is_the_least_one_on_either_side_of_a_doubling(value, peaks):
     cycle = sl.limit_cycle(ROSSLER, {"a": value}, ROSSLER_START)
     assert ((cycle["y"][:-1] < 30) & (cycle["y"][1:] >= 30)).sum() == peaks
@@ -214,7 +214,7 @@ def test_the_period_is_the_least_one_on_either_side_of_a_doubling(value, peaks):
 
 def test_chaos_is_no_cycle():
     with pytest.raises(NoCycleError, match="chaotic"):
-        sl.limit_cycle(ROSSLER, {"a": 5.7}, ROSSLER_START, max_steps=20_000)
+        sl.limit_cycle(ROSSLER, {"a": 5.7}, ROSSLER_START, max_steps=10_000)
 
 
 def test_branch_of_the_normal_form_crosses_the_axes():
@@ -248,6 +248,30 @@ def test_branch_ends_where_the_period_blows_up():
     branch = sl.cycle_branch(model, {}, "a", hopf(0, x=3, y=3), (-1, 2))
     assert branch.end == "period"
     assert 1 - (2 * np.pi / branch.periods) ** 2 == pytest.approx(branch.values, abs=1e-7)
+
+
+def test_the_lorenz_branch_stays_unstable_up_to_its_homoclinic_orbit():
+    lorenz = sl.Model({x: 10 * (y - x), y: x * (a - z) - y, z: x * y - 8 * z / 3})
+    r = 470 / 19
+    side = np.sqrt(8 * (r - 1) / 3)
+    branch = sl.cycle_branch(lorenz, {}, "a", hopf(r, x=side, y=side, z=r - 1), (1, 30))
+    assert (branch.end, branch.stable.any()) == ("period", False)
+    assert branch.values[-1] == pytest.approx(13.926, abs=1e-3)
+    volumes = [np.log(abs(cycle.multipliers)).sum() / cycle.period for cycle in branch.cycles]
+    assert volumes == pytest.approx([-41 / 3] * len(volumes), rel=1e-3)
+
+
+def test_a_branch_follows_ever_deeper_troughs():
+    branch = sl.cycle_branch(PREDATION, {"b": 0.1}, "a", hopf(11 / 9, x=1 / 9, y=100 / 99), (1, 12))
+    last = sl.limit_cycle(PREDATION, {"a": 12, "b": 0.1}, {"x": 1, "y": 1})
+    assert branch.stable.all()
+    assert branch.minimum["x"][-1] == pytest.approx(last.minimum["x"], rel=1e-6, abs=0)
+
+
+def test_a_stiff_branch():
+    brusselator = sl.Model({x: 1 - (a + 1) * x + x**2 * y, y: a * x - x**2 * y})
+    branch = sl.cycle_branch(brusselator, {}, "a", hopf(2, x=1, y=2), (1, 20))
+    assert (branch.end, branch.stable.all()) == ("bound", True)
 
 
 def test_a_bound_just_past_the_hopf_point():

@@ -86,7 +86,7 @@ def limit_cycle(
         span = 30 / (np.abs(np.linalg.eigvals(rate)).max() or 1)
         while steps < max_steps and span < 1e30:
             run = simulate(model, values, dict(zip(names, x, strict=True)), span, rtol=1e-10)
-            steps += max(len(run.t) - 1000, 100)  # beside its steps, a run holds an even grid
+            steps += max(len(run.t) - 1000, 500)  # beside its steps, a run holds an even grid
             peak = np.maximum(peak, np.abs(run.states).max(axis=0))
 
             # A state that has all but died out is compared with zero, not with its last value.
@@ -115,7 +115,8 @@ def limit_cycle(
                 span *= 2
     raise NoCycleError(
         f"no cycle found: after {steps} steps the solution has neither repeated itself nor come "
-        "to rest. It may be chaotic, quasi-periodic or unbounded, or need a larger max_steps"
+        "to rest. It may be chaotic, quasi-periodic or unbounded, be held at an unstable "
+        "equilibrium, or need a larger max_steps"
     )
 
 
@@ -198,22 +199,32 @@ def _closed(
         guess = Orbit(Loop(mesh, y), np.log(period), 0)
         if not np.isfinite(y).all():
             break
-        if gaps[lag] < 1e-7 and abs(np.abs(multipliers(system, guess, live)).max() - 1) < 1e-6:
+        if gaps[lag] < 1e-7 and _neutral(system, guess, live):
             raise NoCycleError(
                 f"the orbit closes after a time {period:.6g}, but does not measurably attract: it "
                 "is one of a family, as in a conservative system, or at a bifurcation"
             )
         orbit = refine(system, guess, 1e-10)
         if orbit is None:
-            continue
+            break
         loop, t = orbit.loop, times(mesh)
         moved = np.abs(loop(t) - y).max()
         shifts = [np.abs(loop(t + 1 / k) - loop(t)).max() for k in range(2, lag + 2)]
-        if moved < _NEAR * size and min(shifts, default=size) > 1e-6 * size:
+        if moved > _NEAR * size:
+            break
+        if min(shifts, default=size) > 1e-6 * size:
             orbit = orbit._replace(loop=Loop(loop.mesh, loop.y * ~faded))
             if (np.abs(multipliers(system, orbit, live)) < 1 - 1e-8).all():
                 return describe(system, orbit)
     return None
+
+
+def _neutral(system: System, guess: Orbit, live: np.ndarray) -> bool:
+    """Whether a closed orbit, as integrated, neither attracts nor repels."""
+    try:
+        return bool(abs(np.abs(multipliers(system, guess, live)).max() - 1) < 1e-6)
+    except ComputationError:  # the guess is too rough to tell
+        return False
 
 
 def _skip(system: System, run: Solution, returns: list[float], size: float) -> np.ndarray | None:

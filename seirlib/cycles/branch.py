@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 
 from ..errors import ComputationError, ModelError
 from ..model import Model, Values, exact
-from .collocation import Orbit, System, correct, refine, total_rows
+from .collocation import Orbit, System, correct, one_signed, refine, total_rows
 from .floquet import Cycle, describe, frozen
 from .mesh import Loop, times
 
@@ -34,8 +35,9 @@ class CycleBranch:
         Each `Cycle`, with its orbit and multipliers.
     end
         Why the branch stops: ``"bound"``; ``"hopf"``, where the cycles shrink to an equilibrium;
-        ``"period"``, where it has grown a thousandfold, as it does near a homoclinic orbit; or
-        ``"unfinished"``, where the branch could not be followed further.
+        ``"period"``, where the period has grown a thousandfold, or is growing as the cycles run
+        into an equilibrium (a homoclinic orbit); or ``"unfinished"``, where
+        the branch could not be followed further.
     """
 
     parameter: str
@@ -139,12 +141,20 @@ def cycle_branch(
     if not np.array_equal(totals, again):
         raise ModelError(f"a conserved total depends on {parameter}: eliminate a state by it first")
     ends = (low - origin) / (high - low), (high - origin) / (high - low)
-    at, cycles = [], []
+    at: list[float] = []
+    cycles: list[Cycle] = []
     with np.errstate(all="ignore"):
-        system = System.around(model, theta, push, totals, x)
-        for system, orbit, end in _follow(system, *_birth(system, x[0]), ends, float(step)):  # noqa: B007, B020
+        first = System.around(model, theta, push, totals, x)
+        for system, orbit, reason in _follow(first, *_birth(first, x[0]), ends, float(step)):
+            if (cycle := _described(system, orbit)) is None:
+                growing = cycles and np.exp(orbit.log_period) > 1.5 * cycles[0].period
+                end = (
+                    "period" if growing and np.ptp(at[-2:]) < 1e-4 * (high - low) else "unfinished"
+                )
+                break
             at.append(origin + (high - low) * orbit.value)
-            cycles.append(describe(system, orbit))
+            cycles.append(cycle)
+            end = reason
     if not cycles:
         raise ComputationError(
             f"no cycle was found within the bounds beside the Hopf point {parameter} = {origin:g}"
@@ -152,6 +162,16 @@ def cycle_branch(
     if end == "bound":
         at[-1] = high if orbit.value > sum(ends) / 2 else low
     return CycleBranch(parameter, frozen(at), tuple(cycles), end)
+
+
+def _described(system: System, orbit: Orbit) -> Cycle | None:
+    """The orbit with its multipliers, which may need a finer mesh; None if that is not enough."""
+    with suppress(ComputationError):
+        return describe(system, orbit)
+    with suppress(ComputationError):
+        if finer := refine(system, orbit, _TOLERANCE / 1000):
+            return describe(system, finer)
+    return None
 
 
 def _birth(system: System, x: np.ndarray) -> tuple[Orbit, Orbit]:
@@ -228,9 +248,10 @@ def _scaled(direction: Orbit, factor: float) -> Orbit:
 
 
 def _rechart(system: System, orbit: Orbit, tangent: Orbit) -> tuple[System, Orbit, Orbit]:
-    """Stop taking the logarithm of a state that might be about to change sign."""
+    """Choose afresh which states to take logarithms of: one may be about to change sign."""
     x, mesh = system.states(orbit.loop.y), orbit.loop.mesh
-    logged = system.one_signed(x, orbit.value)
+    theta = system.theta + orbit.value * system.push
+    logged = one_signed(system.model, theta, x.reshape(-1, x.shape[-1]))
     if (logged == system.logged).all():
         return system, orbit, tangent
     new = replace(system, logged=logged, scale=np.maximum(system.scale, np.abs(x).max((0, 1))))

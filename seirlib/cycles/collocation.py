@@ -7,7 +7,7 @@ at a solution; they are there so that the totals can be fixed by equations of th
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +24,13 @@ def total_rows(model: Model, values: Values | None) -> np.ndarray:
     totals = conserved_totals(model, values or {})
     weights = [[float(total.coeff(x)) for x in model.states] for total in totals]
     return np.reshape(weights, (len(totals), len(model.states)))
+
+
+def one_signed(model: Model, theta: np.ndarray, x: np.ndarray) -> np.ndarray:
+    """Which states are positive in every row of ``x``, and would have no outflow there if zero."""
+    emptied = model.compiled_rhs(x[:, None] * np.where(np.eye(x.shape[1]), 1e-14, 1), theta)
+    usual = (np.abs(model.compiled_jacobian(x, theta) * x[:, None]).sum(axis=2)).max(axis=0)
+    return np.all((x > 0) & (emptied.diagonal(0, 1, 2) >= -1e-9 * usual), axis=0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,18 +58,7 @@ class System:
         """Choose coordinates that suit the states in the rows of ``x``."""
         scale = np.abs(x).max(axis=0)
         scale[scale == 0] = scale.max() or 1
-        logged = (x > 0).all(axis=0)
-        system = cls(model, theta, push, totals, totals @ x[0], logged, scale)
-        return replace(system, logged=system.one_signed(x, 0))
-
-    def one_signed(self, x: np.ndarray, value: float) -> np.ndarray:
-        """Which logged states are positive along ``x``, and have no outflow there when near 0."""
-        n, theta = len(self.scale), self.theta + value * self.push
-        x = x.reshape(-1, n)
-        f = self.model.compiled_rhs(x[:, None] * np.where(np.eye(n), 1e-14, 1), theta)
-        usual = np.abs(self.model.compiled_jacobian(x, theta).diagonal(0, 1, 2)).max(axis=0)
-        usual = usual * np.abs(x) + np.abs(self.model.compiled_rhs(x, theta))
-        return self.logged & ((x > 0) & (f.diagonal(0, 1, 2) >= -1e-6 * usual.max(0))).all(axis=0)
+        return cls(model, theta, push, totals, totals @ x[0], one_signed(model, theta, x), scale)
 
     def coordinates(self, x: np.ndarray) -> np.ndarray:
         return np.where(self.logged, np.log(np.where(self.logged, x, 1)), x / self.scale)

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import ComputationError
 from ..model import reject_unknown
 from .collocation import Orbit, System, propagate
 from .mesh import MOST_INTERVALS, divide, times
@@ -84,11 +85,20 @@ def multipliers(system: System, orbit: Orbit, among: Any = slice(None)) -> np.nd
     jacobian = system.jacobian(x, value, f)[..., among, :][..., among]
     maps = propagate(period * loop.widths, jacobian, jacobian[..., :0])[:, -1]
 
+    # The flow must carry its own direction along. Beside a saddle, rounding errors spoil that.
+    flow = loop.velocity[:, -1, among]
+    carried = (maps @ np.roll(flow, 1, axis=0)[..., None])[..., 0]
+    if not (np.abs(carried - flow).max(axis=1) < 0.1 * np.abs(flow).max(axis=1)).all():
+        raise ComputationError(
+            f"the cycle of period {period:.6g} slows down too much for its multipliers to be "
+            "found: it may pass very near an equilibrium"
+        )
+
     # At each mesh point keep only what is across the flow and within the totals' level sets.
     totals = system.totals[:, among]
-    totals = totals[np.linalg.qr(totals.T, mode="r").diagonal().round(9) != 0]
+    totals = totals[np.abs(np.linalg.qr(totals.T)[1].diagonal()) > 1e-9]
     gradients = totals * system.stretch(x)[:, -1:, among]
-    known = np.concatenate([gradients, f[:, -1:, among]], axis=1).transpose(0, 2, 1)
+    known = np.concatenate([gradients, flow[:, None]], axis=1).transpose(0, 2, 1)
     across = np.linalg.qr(known, mode="complete")[0][..., known.shape[-1] :]
     maps = across.transpose(0, 2, 1) @ maps @ np.roll(across, 1, axis=0)
 
@@ -100,7 +110,9 @@ def multipliers(system: System, orbit: Orbit, among: Any = slice(None)) -> np.nd
     for step in maps:
         q, factor = np.linalg.qr(step @ q)
         r = factor @ r
-    return np.linalg.eigvals(np.clip(r, -1e300, 1e300) @ q)
+    if not np.isfinite(r).all():
+        raise ComputationError(f"a multiplier of the cycle of period {period:.6g} overflows")
+    return np.linalg.eigvals(r @ q)
 
 
 def describe(system: System, orbit: Orbit) -> Cycle:
