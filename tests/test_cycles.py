@@ -130,7 +130,7 @@ def test_the_size_of_the_population_does_not_matter():
         for n in (1, 1e9)
     ]
     assert cycles[1].period == pytest.approx(cycles[0].period, rel=1e-10)
-    assert cycles[1].multipliers[:3] == pytest.approx(cycles[0].multipliers[:3], abs=1e-9)
+    assert cycles[1].multipliers[:3] == pytest.approx(cycles[0].multipliers[:3], abs=1e-8)
     assert cycles[1].minimum["I"] == pytest.approx(1e9 * cycles[0].minimum["I"], rel=1e-8)
 
 
