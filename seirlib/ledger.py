@@ -16,6 +16,7 @@ from importlib.resources import files
 from typing import Any
 
 import sympy as sp
+from flint import fmpz_mpoly_ctx
 
 from .model import as_grid, exact
 
@@ -135,9 +136,43 @@ def same(left: Any, right: Any) -> bool:
     return all(_vanishes(sp.sympify(a - b, strict=True)) for a, b in pairs)
 
 
+def _is_zero_fraction(formula: sp.Expr) -> bool | None:
+    """Decide a ratio of polynomials over the rationals with FLINT; None for anything else."""
+    symbols = list(formula.free_symbols)
+    ring = fmpz_mpoly_ctx.get(("x", len(symbols) or 1))
+    one, generators = ring.constant(1), dict(zip(symbols, ring.gens(), strict=False))
+
+    @cache
+    def fraction(node: sp.Expr) -> tuple[Any, Any]:
+        if node.is_Symbol:
+            return generators[node], one
+        if node.is_Rational:
+            return one * int(node.p), one * int(node.q)
+        if node.is_Pow and node.exp.is_Integer:
+            top, bottom = fraction(node.base)[:: 1 if node.exp > 0 else -1]
+            if bottom == 0:
+                raise LedgerError(f"division by zero in {node}")
+            return top ** abs(int(node.exp)), bottom ** abs(int(node.exp))
+        if not (node.is_Add or node.is_Mul):
+            raise NotImplementedError
+        top, bottom = fraction(node.args[0])
+        for a, b in map(fraction, node.args[1:]):
+            top, bottom = (top * b + a * bottom if node.is_Add else top * a), bottom * b
+            common = top.gcd(bottom)
+            top, bottom = top / common, bottom / common
+        return top, bottom
+
+    try:
+        return bool(fraction(formula)[0] == 0)
+    except NotImplementedError:
+        return None
+
+
 def _vanishes(difference: sp.Expr) -> bool:
     if difference.has(sp.Float, sp.nan, sp.zoo):
         raise LedgerError(f"an identity needs exact, finite sides, not {difference}")
+    if (verdict := _is_zero_fraction(difference)) is not None:
+        return verdict
     top = sp.expand(sp.numer(sp.together(difference)))
     if top == 0:
         return True

@@ -92,7 +92,7 @@ def lozinskii(A: Any, norm: Norm) -> Any:
     return np.where(np.eye(n, dtype=bool), A.real, np.abs(A)).sum(axis=-1).max(axis=-1)
 
 
-def _extreme_points(norm: Norm, n: int, *, dual: bool) -> list[Sequence[Any]]:
+def _extreme_points(norm: Norm, n: int, *, dual: bool) -> Sequence[Sequence[Any]]:
     """The vertices of a polyhedral unit ball, or of its dual, up to sign."""
     if isinstance(norm, PolyhedralNorm):
         return list(norm.forms if dual else norm.vertices)

@@ -11,6 +11,7 @@ from decimal import Decimal
 from functools import cached_property
 from types import MappingProxyType
 from typing import Any
+from unicodedata import normalize
 
 import numpy as np
 import sympy as sp
@@ -69,10 +70,25 @@ def reject_unknown(names: Iterable[Any], known: Sequence[str], kind: str) -> Non
             raise ModelError(f"the model has no {kind} {name!r}: {hint}")
 
 
+def _spelt(name: str, known: Sequence[str]) -> str:
+    """The model's spelling of a name that differs from it only as the micro sign does from mu."""
+    if name in known:
+        return name
+    twins = [x for x in known if normalize("NFKC", x) == normalize("NFKC", name)]
+    return twins[0] if len(twins) == 1 else name
+
+
 def _by_name(mapping: Mapping[Any, Any] | None, what: str) -> dict[str, Any]:
     if mapping is not None and not isinstance(mapping, Mapping):
         raise ModelError(f"{what} must map names to values, not be a {type(mapping).__name__}")
     return {str(name): value for name, value in (mapping or {}).items()}
+
+
+def _partial(f: sp.Expr, x: sp.Symbol) -> sp.Expr:
+    """SymPy differentiates x**p as p*x**p/x, which is undefined at 0 even for p = 1."""
+    if any(not power.exp.is_number for power in f.atoms(sp.Pow)):
+        return sp.powsimp(f.diff(x), deep=True, combine="exp")
+    return f.diff(x)
 
 
 @dataclass(frozen=True)
@@ -190,7 +206,10 @@ class Model:
 
     @staticmethod
     def _read(given: Values | None, names: Sequence[str], kind: str) -> dict[str, sp.Rational]:
-        named = _by_name(given, f"the {kind} values")
+        pairs = _by_name(given, f"the {kind} values")
+        named = {_spelt(x, names): value for x, value in pairs.items()}
+        if len(named) < len(pairs):
+            raise ModelError(f"a {kind} has two values, under two spellings of its name")
         reject_unknown(named, names, kind)
         return {x: exact(value, f"the value of {x}") for x, value in named.items()}
 
@@ -200,8 +219,9 @@ class Model:
 
     def __getitem__(self, name: str) -> sp.Symbol:
         names = self.state_names + self.parameter_names
+        name = _spelt(str(name), names)
         reject_unknown([name], names, "state or parameter")
-        return (self.states + self.parameters)[names.index(str(name))]
+        return (self.states + self.parameters)[names.index(name)]
 
     @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:
@@ -209,7 +229,7 @@ class Model:
         zero = sp.Integer(0)
         present = [(f, f.free_symbols) for f in self.rhs]
         return sp.ImmutableMatrix(
-            [[f.diff(x) if x in used else zero for x in self.states] for f, used in present]
+            [[_partial(f, x) if x in used else zero for x in self.states] for f, used in present]
         )
 
     @cached_property
@@ -236,7 +256,9 @@ class Model:
         given = {**self.values, **self._read(values, self.parameter_names, "parameter")}
         wanted = [x for x in self.parameters if x.name not in free]
         if missing := [x.name for x in wanted if x.name not in given]:
-            raise ModelError(f"no value for the parameter {', '.join(missing)}")
+            near = difflib.get_close_matches(missing[0], list(given), n=1, cutoff=0.7)
+            hint = f": is {missing[0]} a misspelling of {near[0]}?" if near else ""
+            raise ModelError(f"no value for the parameter {', '.join(missing)}{hint}")
         return {x: given[x.name] for x in wanted}
 
     def start(self, initial: Values | None = None) -> np.ndarray:

@@ -18,14 +18,32 @@ MAX_VERTICES = 5000
 """The most vertices that a unit ball, or a polytope on the way to it, may have."""
 
 Vector = tuple[sp.Rational, ...]
+Point = tuple[Fraction, ...]
+Corners = dict[Point, int]
 
 
 def _dot(form: Sequence[Any], vector: Sequence[Any]) -> Any:
     return sum(a * z for a, z in zip(form, vector, strict=True) if a)
 
 
-def _fractions(rows: Iterable[Iterable[sp.Rational]]) -> list[tuple[Fraction, ...]]:
+def _fractions(rows: Iterable[Iterable[sp.Rational]]) -> list[Point]:
     return [tuple(Fraction(int(x.p), int(x.q)) for x in row) for row in rows]
+
+
+def cut(corners: Corners, excess: dict[Point, Fraction], bit: int, n: int) -> Corners:
+    """The part of a polytope of dimension n where an affine function is at most zero.
+
+    ``corners`` maps each vertex to the half-spaces that it lies on, as bits. ``excess`` is the
+    function at each vertex, and ``bit`` names the new half-space.
+    """
+    kept = {v: on | bit * (excess[v] == 0) for v, on in corners.items() if excess[v] <= 0}
+    inside, outside = ([v for v in corners if side * excess[v] > 0] for side in (-1, 1))
+    for u, v in product(inside, outside):
+        edge = corners[u] & corners[v]
+        if edge.bit_count() >= n - 1 and sum(edge & on == edge for on in corners.values()) == 2:
+            t = excess[u] / (excess[u] - excess[v])
+            kept[tuple(a + t * (b - a) for a, b in zip(u, v, strict=True))] = edge | bit
+    return kept
 
 
 class PolyhedralNorm:
@@ -78,7 +96,7 @@ class PolyhedralNorm:
     def vertices(self) -> tuple[Vector, ...]:
         """Every vertex of the unit ball, exactly, with both signs."""
         # Double description: start from the parallelepiped of a basis and cut it by the other
-        # half-spaces. Each vertex carries, as bits, the half-spaces that it lies on.
+        # half-spaces.
         n, forms = self.dimension, _fractions(self.forms)
         self._guard(2**n)
         inverse = _fractions(sp.Matrix([self.forms[j] for j in self._basis]).inv().tolist())
@@ -89,19 +107,8 @@ class PolyhedralNorm:
             for signs in product((1, -1), repeat=n)
         }
         for j, sign in product(sorted(set(range(len(forms))) - set(self._basis)), (1, -1)):
-            bit = 1 << (2 * j + (sign < 0))
             excess = {v: sign * _dot(forms[j], v) - 1 for v in corners}
-            kept = {v: on | bit * (excess[v] == 0) for v, on in corners.items() if excess[v] <= 0}
-            inside, outside = ([v for v in corners if side * excess[v] > 0] for side in (-1, 1))
-            for u, v in product(inside, outside):
-                edge = corners[u] & corners[v]
-                if (
-                    edge.bit_count() >= n - 1
-                    and sum(edge & on == edge for on in corners.values()) == 2
-                ):
-                    t = excess[u] / (excess[u] - excess[v])
-                    kept[tuple(a + t * (b - a) for a, b in zip(u, v, strict=True))] = edge | bit
-            corners = kept
+            corners = cut(corners, excess, 1 << (2 * j + (sign < 0)), n)
             self._guard(len(corners))
         return tuple(tuple(map(exact, v)) for v in sorted(corners, reverse=True))
 

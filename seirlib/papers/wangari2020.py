@@ -66,4 +66,9 @@ START = MappingProxyType({"s": 1, "e": 0, "i": 0.00001})
 _B = c * beta
 _m = mu + p * _B * i
 CONDITION_C = mu * (k + q * _m) + q * (k + _m) * _B * i - p * _m * (mu + _B * i)
-"""Our own condition, not the paper's. With i at the endemic state, C >= 0 gives global stability."""
+"""Ours, not the paper's: with i at the endemic state, C >= 0 gives global stability."""
+
+
+def brief(formula: sp.Expr) -> sp.Expr:
+    """Write B for the product c*beta, as the book does in its displays."""
+    return formula.subs(beta, sp.Symbol("B") / c)

@@ -35,7 +35,11 @@ def flow_diagram(
     for source, target, label, *rest in arrows:
         bend = rest[0] if rest else 0.0
         start, end = (np.array(boxes.get(x, x), dtype=float) for x in (source, target))
-        style = {"arrowstyle": "-|>", "color": GREY, "connectionstyle": f"arc3,rad={-bend}"}
+        style: dict[str, Any] = {
+            "arrowstyle": "-|>",
+            "color": GREY,
+            "connectionstyle": f"arc3,rad={-bend}",
+        }
         for key, name in (("patchA", source), ("patchB", target)):
             style[key] = patches[name].get_bbox_patch() if name in patches else None
         ax.annotate("", tuple(end), tuple(start), arrowprops=style, zorder=4)

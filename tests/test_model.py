@@ -1,0 +1,83 @@
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import pytest
+import sympy as sp
+
+import seirlib as sl
+from seirlib.model import exact
+from seirlib.papers import wangari2020 as paper
+
+x, y, a = sp.symbols("x y a")
+DECAY = sl.Model({x: -a * x, y: x - y}, values={"a": 2})
+
+
+@pytest.mark.parametrize(
+    "value", [0.017, np.float64(0.017), np.float32(0.017), Decimal("0.017"), Fraction(17, 1000)]
+)
+def test_a_decimal_is_exact(value):
+    assert exact(value) == sp.Rational(17, 1000)
+
+
+def test_decimals_in_equations_are_exact():
+    assert sl.Model({x: 0.1 * x}).rhs[0] == x / 10
+
+
+def test_jacobian_against_differences():
+    field, state, h = paper.MODEL.field(paper.FIGURE_3), np.array([0.3, 0.2, 0.1]), 1e-6
+    differences = (field.rhs(state + h * np.eye(3)) - field.rhs(state - h * np.eye(3))) / (2 * h)
+    np.testing.assert_allclose(field.jacobian(state), differences.T, atol=1e-8)
+
+
+def test_a_symbolic_power_has_a_derivative_at_zero():
+    model = sl.Model({x: x**a / (1 + x**a)})
+    assert [model.field({"a": n}).jacobian([0])[0, 0] for n in (1, 2)] == [1, 0]
+
+
+def test_stacks_of_states_and_parameters_broadcast():
+    result = DECAY.compiled_rhs([[1, 1], [2, 0]], [[[3]], [[4]]])
+    assert result.tolist() == [[[-3, 0], [-6, 2]], [[-4, 0], [-8, 2]]]
+
+
+def test_names_never_reach_generated_code():
+    state, rate = sp.Symbol("x1"), sp.Symbol("lambda: 1/0")
+    assert sl.Model({state: rate * state}).field({rate.name: 3}).rhs([2]) == [6]
+
+
+def test_a_look_alike_spelling_finds_its_parameter():
+    model = sl.Model({x: sp.Symbol("\N{GREEK SMALL LETTER MU}") * x})
+    assert model.field({"\N{MICRO SIGN}": 3}).rhs([2]) == [6]
+
+
+def test_values_override_defaults():
+    assert (DECAY.field().rhs([1, 1])[0], DECAY.field({"a": 5}).rhs([1, 1])[0]) == (-2, -5)
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: sl.Model({}), "at least one"),
+        (lambda: sl.Model({x: "-x"}), "from_text"),
+        (lambda: sl.Model({x: x, "x": 1}), "two equations"),
+        (lambda: sl.Model({x: sp.Symbol("x", positive=True)}), "both named 'x'"),
+        (lambda: sl.Model({x: x / 0}), "not finite"),
+        (lambda: sl.Model({x: x}, infected=["z"]), "no state 'z'"),
+        (lambda: paper.MODEL.field({**paper.FIGURE_2, "gama": 1}), "did you mean 'gamma'"),
+        (lambda: sl.Model({x: a}).field(), "no value for the parameter a"),
+        (lambda: DECAY.field({"a": float("nan")}), "value of a"),
+        (lambda: DECAY.field({"a": "1"}), "value of a"),
+        (lambda: sl.Model({x: sum(sp.symbols("rate rat"))}).field({"rate": 1}), "spelling of rate"),
+        (lambda: DECAY.field([1]), "map names"),
+        (lambda: DECAY.start({"x": 1}), "state y"),
+        (lambda: DECAY.start({"x": 1, "y": -1}), "y is negative"),
+        (lambda: DECAY.field().rhs([1, 2, 3]), "lists x, y"),
+    ],
+)
+def test_bad_input(call, cause):
+    with pytest.raises(sl.ModelError, match=cause):
+        call()
+
+
+def test_every_public_name_loads():
+    assert all(callable(getattr(sl, name)) for name in sl.__all__)
