@@ -33,6 +33,7 @@ sphinx:
       - sphinx_togglebutton
       - sphinxcontrib.bibtex
       - _ext.equations
+      - _ext.explorer
       - _ext.kernels
       - _ext.numbering
       - _ext.offline

@@ -2,11 +2,37 @@
 
 import os
 import re
+import sys
 from pathlib import Path
 
 import pytest
+import yaml
 
 ROOT = Path(__file__).parents[1]
+sys.path.append(str(ROOT / "book"))  # for the extensions, as _config.yml does
+
+collect_ignore_glob = ["*conftest.py"]  # as modules of doctests, their names would clash
+
+
+def pages_in(entry):
+    """The pages below an entry of _toc.yml."""
+    yield from (entry[key] for key in ("root", "file") if key in entry)
+    for key in ("parts", "chapters", "sections"):
+        for child in entry.get(key, []):
+            yield from pages_in(child)
+
+
+def pytest_generate_tests(metafunc):
+    """A test that takes ``book_page`` runs for each page; ``book_chapter``, for each notebook."""
+    if not {"book_page", "book_chapter"} & set(metafunc.fixturenames):
+        return
+    toc = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
+    pages = [x for x in pages_in(toc) if (ROOT / f"{x}.md").exists()]  # the build reports the rest
+    if "book_page" in metafunc.fixturenames:
+        metafunc.parametrize("book_page", pages)
+    else:
+        chapters = [x for x in pages if b"\nkernelspec:" in (ROOT / f"{x}.md").read_bytes()]
+        metafunc.parametrize("book_chapter", chapters)
 
 
 @pytest.fixture(scope="session")

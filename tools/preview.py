@@ -37,9 +37,7 @@ def build(pages: list[str], folder: Path) -> bool:
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
     command += [str(ROOT), "--all", "-n", "-q", "--path-output", str(folder)]
     command += ["--toc", str(folder / "_toc.yml")]
-    run = subprocess.run(
-        command, capture_output=True, text=True, env=os.environ | {"BOOK_PREVIEW": "1"}
-    )
+    run = subprocess.run(command, capture_output=True, text=True)
     lines = re.sub(r"\x1b\[[0-9;]*m", "", run.stderr).replace(f"{ROOT}{os.sep}", "").splitlines()
     if run.returncode:
         # The cell that failed is what matters, not the frames of Sphinx above it.

@@ -14,6 +14,7 @@ from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.typing import ExtensionMetadata
+from sphinx_proof.nodes import proof_node
 
 
 def figure_number(label: str) -> str | None:
@@ -44,6 +45,12 @@ def assign_numbers(app: Sphinx, env: BuildEnvironment) -> list[str]:
     return []
 
 
+def figure_title(env: BuildEnvironment, docname: str, figure: nodes.Element) -> str:
+    """How a sentence refers to a figure: ``Figure 2`` or ``Figure S1``."""
+    (number,) = env.toc_fignumbers[docname]["figure"][figure["ids"][0]]
+    return f"Figure {number}"
+
+
 def lead_in(kind: str, title: str) -> tuple[str, str]:
     """What goes before and after the title of a result that has no number of ours.
 
@@ -60,9 +67,15 @@ def lead_in(kind: str, title: str) -> tuple[str, str]:
 
 
 def note_results(app: Sphinx, doctree: nodes.document) -> None:
-    """Title the results without a number, and drop the ids that sphinx-proof repeats."""
+    """Unbox the proofs, title the results without a number, and drop ids that would repeat."""
+    for proof in list(doctree.findall(proof_node)):
+        opening = proof.next_node(nodes.Text)
+        if opening and opening.startswith("Proof."):
+            words = [nodes.emphasis("", "Proof."), nodes.Text(opening.removeprefix("Proof."))]
+            opening.parent.replace(opening, words)
+        proof.replace_self(nodes.container("", *proof[0].children, classes=["proof"]))
     for node in doctree.findall(nodes.Element):
-        node["ids"] = [name for name in node["ids"] if name not in ("proof", "proof-content")]
+        node["ids"] = [name for name in node["ids"] if name != "proof-content"]
         if "realtype" not in node:
             continue
         title, body = node.children

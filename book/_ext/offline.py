@@ -25,9 +25,16 @@ def copy_bundle(app: Sphinx, error: Exception | None) -> None:
         shutil.copyfile(str(source), Path(app.outdir, "_static", BUNDLE))
 
 
+def drop_source_maps(app: Sphinx, error: Exception | None) -> None:
+    """The theme brings three megabytes that only its own developers need."""
+    for path in Path(app.outdir, "_static").rglob("*.map"):
+        path.unlink()
+
+
 def setup(app: Sphinx) -> ExtensionMetadata:
     app.setup_extension("sphinx.ext.mathjax")
     app.connect("config-inited", configure)
     app.connect("build-finished", copy_bundle)
+    app.connect("build-finished", drop_source_maps)
     app.set_html_assets_policy("always")  # a title in the sidebar may hold mathematics
     return {"parallel_read_safe": True}

@@ -77,12 +77,15 @@ def axe(browser, lacking):
     except ImportError:
         lacking("axe-core is not installed: run `make test-site`")
 
-    def findings(page):
+    def findings(page, *only_rules):
         # MathJax's drawings are hidden from screen readers, and are most of a page's elements.
         scope = {"include": ["article"], "exclude": ["mjx-container > *"]}
+        options = {"resultTypes": ["violations"]} | (
+            {"runOnly": [*only_rules]} if only_rules else {}
+        )
         return [
             f"{rule['id']}: {node['html'][:120]} {node['failureSummary']}"
-            for rule in Axe().run(page, context=scope).response["violations"]
+            for rule in Axe().run(page, scope, options).response["violations"]
             if rule["impact"] in ("serious", "critical")
             for node in rule["nodes"]
         ]

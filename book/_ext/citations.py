@@ -1,0 +1,83 @@
+"""Citations as "Wangari (2020)", and BibTeX for the companion and the papers."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import yaml
+from docutils import nodes
+from pybtex.database import parse_file
+from seirlib.ledger import PAPERS
+from sphinx.application import Sphinx
+from sphinx.environment import BuildEnvironment
+from sphinx.util.docutils import SphinxDirective
+from sphinx.util.typing import ExtensionMetadata
+from sphinxcontrib.bibtex.plugin import register_plugin
+from sphinxcontrib.bibtex.style.referencing import BracketStyle
+from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
+
+
+def round_brackets() -> BracketStyle:
+    return BracketStyle(left="(", right=")", sep="; ")
+
+
+@dataclass
+class RoundBrackets(AuthorYearReferenceStyle):
+    bracket_parenthetical: BracketStyle = field(default_factory=round_brackets)
+    bracket_textual: BracketStyle = field(default_factory=round_brackets)
+
+
+def references(env: BuildEnvironment) -> Path:
+    return Path(env.srcdir, env.config.bibtex_bibfiles[0])
+
+
+def paper_names(env: BuildEnvironment) -> dict[str, str]:
+    """Each paper of the ledger as a sentence would name it, by its key."""
+    entries = parse_file(references(env)).entries
+    names = {}
+    for key in PAPERS:
+        authors = [" ".join(x.prelast_names + x.last_names) for x in entries[key].persons["author"]]
+        who = " and ".join(authors) if len(authors) < 3 else f"{authors[0]} et al."
+        names[key] = f"{who} ({entries[key].fields['year']})"
+    return names
+
+
+def companion(citation: Path, year: str, address: str) -> str:
+    """BibTeX for this project, from its CITATION.cff."""
+    record = yaml.safe_load(citation.read_text(encoding="utf-8"))
+    fields = {
+        "author": " and ".join(
+            f"{{{x['name']}}}" if "name" in x else f"{x['family-names']}, {x['given-names']}"
+            for x in record["authors"]
+        ),
+        "title": f"{{{record['title']}}}",
+        "year": year,
+        "note": f"Version {record['version']}",
+        "url": address,
+    }
+    lines = [f"  {name} = {{{value}}},\n" for name, value in fields.items() if value]
+    return f"@misc{{seirlib,\n{''.join(lines)}}}"
+
+
+class BibTeX(SphinxDirective):
+    """``{bibtex} companion`` or ``{bibtex} papers``: entries to copy."""
+
+    required_arguments = 1
+
+    def run(self) -> list[nodes.Node]:
+        if self.arguments == ["companion"]:
+            citation = Path(self.env.srcdir, "CITATION.cff")
+            entries = [companion(citation, self.config.copyright, self.config.repository_url)]
+        else:
+            text = references(self.env).read_text(encoding="utf-8")
+            found = re.finditer(r"^@\w+\{(\w+),.*?^\}", text, re.MULTILINE | re.DOTALL)
+            entries = [entry[0] for entry in found if entry[1] in PAPERS]
+        return [nodes.literal_block(x, x, language="bibtex", classes=["wrapped"]) for x in entries]
+
+
+def setup(app: Sphinx) -> ExtensionMetadata:
+    register_plugin("sphinxcontrib.bibtex.style.referencing", "round", RoundBrackets)
+    app.add_directive("bibtex", BibTeX)
+    return {"parallel_read_safe": True}

@@ -1,0 +1,85 @@
+"""Offer each computed figure as PDF, with its data as CSV, and insist that it is described."""
+
+from __future__ import annotations
+
+import base64
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from docutils import nodes
+from PIL import Image
+from sphinx import addnodes
+from sphinx.application import Sphinx
+from sphinx.util import logging
+from sphinx.util.typing import ExtensionMetadata
+
+logger = logging.getLogger(__name__)
+
+PIXELS_PER_INCH = 104  # a figure of the book's usual width fills the column
+
+
+def executed(app: Sphinx, docname: str) -> Path:
+    """Where MyST-NB leaves a chapter with its outputs."""
+    return Path(app.env.mystnb_config.output_folder, f"{docname}.ipynb")  # type: ignore[attr-defined]
+
+
+def link(app: Sphinx, path: Path, content: bytes, text: str) -> nodes.Element:
+    """Save a file, and link to it."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content)
+    target = "/" + Path(os.path.relpath(path, app.srcdir)).as_posix()
+    return addnodes.download_reference("", "", nodes.inline("", text), reftarget=target)
+
+
+def decorate(app: Sphinx, figure: nodes.figure, output: Any) -> None:
+    """Size the picture, which also links it to its full size, and add the downloads below."""
+    picture = Image.open(io.BytesIO(base64.b64decode(output.data["image/png"])))
+    width = round(picture.width / picture.info["dpi"][0] * PIXELS_PER_INCH)
+    for image in figure.findall(nodes.image):
+        if image["uri"].endswith(".png"):
+            image.setdefault("width", f"{width}px")
+    stem = executed(app, app.env.docname).with_suffix("") / figure["ids"][0]
+    line = nodes.paragraph(classes=["downloads"])
+    pdf = base64.b64decode(output.data["application/pdf"])
+    line += link(app, stem.with_suffix(".pdf"), pdf, "Figure (PDF)")
+    if data := output.metadata["csv"]:
+        line += nodes.Text(" ")
+        line += link(app, stem.with_suffix(".csv"), data.encode(), "Data (CSV)")
+    figure += nodes.legend("", line, classes=["web-only"])
+
+
+def add_downloads(app: Sphinx, doctree: nodes.document) -> None:
+    cells = [
+        node
+        for node in doctree.findall(nodes.container)
+        if "cell_index" in node and node.next_node(nodes.image)
+    ]
+    if not cells:
+        return
+    notebook = nbformat.read(executed(app, app.env.docname), as_version=4)
+    for cell in cells:
+        outputs = notebook.cells[cell["cell_index"]].outputs
+        drawn = [output for output in outputs if "csv" in output.get("metadata", {})]
+        figures = list(cell.findall(nodes.figure))
+        if len(drawn) != 1:
+            logger.warning("a cell must show one Matplotlib figure, and no more", location=cell)
+        elif (
+            len(figures) == 1
+            and figures[0]["names"]
+            and figures[0].next_node(nodes.caption)
+            and all(image.get("alt") for image in cell.findall(nodes.image))
+        ):
+            decorate(app, figures[0], drawn[0])
+        else:
+            logger.warning(
+                "a figure needs a name, a caption, alternative text and a cell to itself",
+                location=cell,
+            )
+
+
+def setup(app: Sphinx) -> ExtensionMetadata:
+    app.connect("doctree-read", add_downloads, priority=400)  # before downloads are collected
+    return {"parallel_read_safe": True}

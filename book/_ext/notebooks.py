@@ -1,0 +1,91 @@
+"""Offer each chapter as a notebook that reads well in plain JupyterLab and runs anywhere.
+
+Its prose comes from the finished page, so values, numbers and citations are already filled in.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from docutils import nodes
+from nbformat.v4 import new_markdown_cell, new_notebook
+from sphinx.application import Sphinx
+from sphinx.util.typing import ExtensionMetadata
+
+from .figures import executed
+from .markdown import block, inline
+from .numbering import figure_title
+
+
+def parts(node: nodes.Element) -> Iterator[nodes.Node]:
+    """The page's headings, blocks of prose and code cells, in order."""
+    for child in node.children:
+        if isinstance(child, nodes.section):
+            yield from parts(child)
+        else:
+            yield child
+
+
+def portable(cell: Any) -> Any:
+    """A code cell without what only the book uses. Folded code stays folded."""
+    folded = {"hide-cell", "hide-input", "remove-cell", "remove-input"}
+    hidden = folded & set(cell.metadata.get("tags", []))
+    cell.metadata = {"jupyter": {"source_hidden": True}} if hidden else {}
+    for output in cell.outputs:
+        output.get("data", {}).pop("application/pdf", None)
+        output.get("metadata", {}).pop("csv", None)
+    return cell
+
+
+def convert(app: Sphinx, doctree: nodes.document, docname: str) -> Any:
+    source = nbformat.read(executed(app, docname), as_version=4)
+    waiting = [(n, cell) for n, cell in enumerate(source.cells) if cell.cell_type == "code"]
+    cells: list[Any] = []
+
+    def write(text: str, new_cell: bool = False) -> None:
+        if text and (new_cell or not cells or cells[-1].cell_type == "code"):
+            cells.append(new_markdown_cell(text))
+        elif text:
+            cells[-1].source += f"\n\n{text}"
+
+    for part in parts(doctree):
+        if isinstance(part, nodes.container) and "cell_index" in part:
+            while waiting and waiting[0][0] <= part["cell_index"]:  # with any that the page omits
+                cells.append(portable(waiting.pop(0)[1]))
+            for caption in part.findall(nodes.caption):
+                write(f"**{figure_title(app.env, docname, caption.parent)}.** {inline(caption)}")
+        else:
+            write(block(part), new_cell=isinstance(part, nodes.title))
+    cells += [portable(cell) for _, cell in waiting]
+    write(
+        f"---\n\nA chapter of the seirlib book, version {app.config.version} (text CC BY 4.0, code "
+        "MIT). It needs only the `seirlib` package. Numbers within sentences were filled in when "
+        "the book was built, and do not change when cells are rerun.",
+        new_cell=True,
+    )
+    for n, cell in enumerate(cells):
+        cell.id = f"cell-{n}"
+    kept = {key: source.metadata[key] for key in ("kernelspec", "language_info")}
+    return new_notebook(cells=cells, metadata=kept)
+
+
+def save(app: Sphinx, doctree: nodes.document, docname: str) -> None:
+    if app.builder.format == "html" and "kernelspec" in app.env.metadata[docname]:
+        path = Path(app.outdir, "_sources", f"{docname}.ipynb")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        nbformat.write(convert(app, doctree, docname), path)
+
+
+def offer(app: Sphinx, docname: str, template: str, context: dict[str, Any], doctree: Any) -> None:
+    """The theme's download menu lists the file that ``ipynb_source`` names."""
+    if "kernelspec" in app.env.metadata.get(docname, {}):
+        context["ipynb_source"] = f"{docname}.ipynb"
+
+
+def setup(app: Sphinx) -> ExtensionMetadata:
+    app.connect("doctree-resolved", save, priority=400)  # before formulas are cut into pieces
+    app.connect("html-page-context", offer)
+    return {"parallel_read_safe": True}

@@ -1,0 +1,23 @@
+# For conda: `conda env create -f environment.yml`, in this folder.
+# A test keeps this list in step with pyproject.toml.
+name: seirlib
+channels: [conda-forge]
+dependencies:
+  - python>=3.11
+  - matplotlib>=3.8
+  - numpy>=1.26
+  - scipy>=1.12
+  - sympy>=1.13
+  - pip
+  - pip:
+      - python-flint>=0.8
+      - jupyter-book>=1,<2
+      - jupytext>=1.16
+      - sphinx-mathjax-offline
+      - sphinx-proof>=0.2
+      - hypothesis>=6
+      - nbval==0.11.0
+      - pytest>=8
+      - pytest-xdist>=3
+      - pyyaml>=6
+      - --editable .
