@@ -44,9 +44,9 @@ def _orbit(values: Values, t_end: float) -> Drawn:
 
 def figure_2() -> Drawn:
     """The solution that settles to the endemic state."""
-    return _orbit(FIGURE_2, 400)
+    return _orbit(FIGURE_2, 700)
 
 
 def figure_3() -> Drawn:
     """The solution that settles to a cycle."""
-    return _orbit(FIGURE_3, 600)
+    return _orbit(FIGURE_3, 700)
