@@ -38,6 +38,19 @@ def coefficients(poly: Polynomial, variable: int) -> list[Polynomial]:
     return found
 
 
+def factorise(poly: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+    """The content, and the irreducible factors with their powers.
+
+    It goes by way of rationals: ``fmpz_mpoly.factor`` overflows when it sorts large factors.
+    """
+    if poly.total_degree() == 1:
+        content = poly.content() * (1 if poly.leading_coefficient() > 0 else -1)
+        return int(content), [(poly / content, 1)]
+    content, factors = flint.fmpq_mpoly(poly).factor()
+    build = poly.context().from_dict
+    return int(content), [(build({m: c.p for m, c in f.terms()}), int(k)) for f, k in factors]
+
+
 def one_sign(poly: Polynomial) -> int:
     """The sign that all the coefficients share, or 0."""
     signs = {1 if c > 0 else -1 for c in poly.coeffs()}
@@ -145,12 +158,12 @@ class Ring:
         """The formula as a product, with ``1 - q`` preferred to ``q - 1``."""
         number, parts = sp.Integer(1), []
         for poly, side in ((ratio.top, 1), (ratio.bottom, -1)):
-            content, factors = poly.factor()
-            number *= sp.Integer(int(content)) ** side
+            content, factors = factorise(poly)
+            number *= sp.Integer(content) ** side
             for factor, power in factors:
                 if min(factor.terms(), key=lambda term: sum(term[0]))[1] < 0:
-                    factor, number = -factor, number * (-1) ** int(power)
-                parts.append((write or self.expanded)(factor) ** (side * int(power)))
+                    factor, number = -factor, number * (-1) ** power
+                parts.append((write or self.expanded)(factor) ** (side * power))
         if number < 0:  # a difference can take the sign
             for j, part in enumerate(parts):
                 base, power = part.as_base_exp()

@@ -34,6 +34,31 @@ def substitute(model: Model, values: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Exp
     return sides
 
 
+def gross(f: sp.Expr) -> sp.Expr:
+    """The size that a formula in non-negative symbols would have if nothing in it cancelled."""
+    if f.is_Add or f.is_Mul:
+        return f.func(*map(gross, f.args))
+    return abs(f) if f.is_number else f if f.is_Symbol else sp.Abs(f, evaluate=False)
+
+
+def without_cancellation(f: sp.Expr) -> sp.Expr:
+    """Rewrite ``1 - exp(-x)`` and ``log(1 + x)`` so that they stay accurate for small x."""
+    if not f.has(sp.exp, sp.log):
+        return f
+    from sympy.codegen.cfunctions import expm1, log1p
+
+    parts = [without_cancellation(part) for part in f.args]
+    if isinstance(f, sp.log) and parts[0].as_coeff_Add()[0] == 1:
+        return log1p(parts[0] - 1)
+    if f.is_Add:
+        for j, term in enumerate(parts):
+            for factor in sp.Mul.make_args(term):
+                if isinstance(factor, sp.exp) and (rest := -term / factor) in parts:
+                    parts[j], parts[parts.index(rest)] = -rest * expm1(factor.exp), sp.S.Zero
+                    break
+    return f.func(*parts)
+
+
 class Tangent:
     """Values and first derivatives of formulas at a point, by the chain rule.
 

@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ._algebra import Polynomial, TooHard, coefficients, one_sign, times
+from ._algebra import Polynomial, TooHard, coefficients, factorise, one_sign, times
 
 MAX_WORK = 400_000  # machine words of polynomials factored, with a charge for each step
 
@@ -76,7 +76,7 @@ class _Eliminator:
 
     def factors(self, poly: Polynomial) -> tuple[_Factor, ...]:
         self.spend(sum(1 + c.bit_length() // 64 for c in poly.coeffs()))
-        found = (_Factor(factor, self.unknowns) for factor, _ in poly.factor()[1])
+        found = (_Factor(factor, self.unknowns) for factor, _ in factorise(poly)[1])
         return tuple(factor for factor in found if factor.degree)
 
     def extend(

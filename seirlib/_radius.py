@@ -9,7 +9,16 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import sympy as sp
 
-from ._algebra import Polynomial, Ratio, Ring, TooHard, coefficients, factored, solve_linear
+from ._algebra import (
+    Polynomial,
+    Ratio,
+    Ring,
+    TooHard,
+    coefficients,
+    factored,
+    factorise,
+    solve_linear,
+)
 from ._calculus import blocks
 
 Rows = Sequence[Sequence[sp.Expr]]
@@ -79,7 +88,7 @@ class SymbolicProduct:
     def _perron(self, K: list[list[Ratio]], sample: Callable[[sp.Expr], float]) -> sp.Expr:
         if len(K) == 1:
             return self.formula(K[0][0])
-        factors = [f for f, _ in self._characteristic(K).factor()[1] if f.degrees()[0] > 0]
+        factors = [f for f, _ in factorise(self._characteristic(K))[1] if f.degrees()[0] > 0]
         factors = [coefficients(f, 0) for f in factors if len(f) > 1]
         if len(factors) > 1:  # the Perron root is simple, so it never passes to another factor
 

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
+import flint
 import numpy as np
-from scipy.integrate import LSODA, OdeSolution
+import sympy as sp
+from scipy.integrate import OdeSolution
 
+from ._calculus import gross, without_cancellation
 from ._display import html_table, text_table
+from ._stepping import Function, Run
 from .errors import ComputationError, ModelError
 from .model import Model, Values, exact, reject_unknown
-
-_FLOOR = 1e-280  # the absolute tolerance, where nothing forces a larger one
-_MAX_STEPS = 500_000
-_Function = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,13 +35,16 @@ class Solution:
         The names of the states.
     negative
         The states that the equations themselves drive below zero.
+    notes
+        Sentences on such states, and on any whose small values are lost in rounding errors.
     """
 
     t: np.ndarray
     states: np.ndarray
     names: tuple[str, ...]
     negative: tuple[str, ...]
-    _dense: _Function = field(repr=False)
+    notes: tuple[str, ...]
+    _dense: Function = field(repr=False)
     _end: float = field(repr=False)
 
     def __getitem__(self, name: str) -> np.ndarray:
@@ -59,14 +64,11 @@ class Solution:
         rows = zip(self.names, summaries, strict=True)
         return [header, *([name, *(f"{x:.6g}" for x in row)] for name, row in rows)]
 
-    def _notes(self) -> list[str]:
-        return [f"The equations drive {', '.join(self.negative)} below zero."] * bool(self.negative)
-
     def __repr__(self) -> str:
-        return "\n".join([text_table(self._rows()), *self._notes()])
+        return "\n".join([text_table(self._rows()), *self.notes])
 
     def _repr_html_(self) -> str:
-        return html_table(self._rows(), self._notes())
+        return html_table(self._rows(), self.notes)
 
 
 def simulate(
@@ -82,7 +84,9 @@ def simulate(
 
     The method (LSODA) switches to implicit steps where the model is stiff. The error of each state
     is held relative to that state, so the depth of a trough and the time of the next outbreak are
-    right at any scale. A state is negative in the result only if the equations drive it there.
+    right at any scale. A state that sinks for good below about 1e-120 is reported as 0; one that
+    comes back is followed, in logarithms, to any depth. A state is negative in the result only if
+    the equations drive it there.
 
     Parameters
     ----------
@@ -113,41 +117,48 @@ def simulate(
     end, rtol = float(exact(t_end, "t_end")), float(exact(rtol, "rtol"))
     if end <= 0:
         raise ModelError(f"t_end must be positive, not {end:g}")
-    if not 1e-13 <= rtol <= 1e-2:
-        raise ModelError(f"rtol must lie between 1e-13 and 0.01, not {rtol:g}")
+    if not 1e-12 <= rtol <= 1e-2:
+        raise ModelError(f"rtol must lie between 1e-12 and 0.01, not {rtol:g}")
     times = None if t_eval is None else _times(t_eval, end, "t_eval")
     if times is not None and (times.ndim != 1 or not times.size or (np.diff(times) < 0).any()):
         raise ModelError("t_eval must be a list of times in increasing order")
-    start, equations = model.start(initial), model.field(values)
-
-    def rhs(x: np.ndarray) -> np.ndarray:
-        slope = equations.rhs(x)
-        if slope[0] - slope[0] + slope.sum() * 0 != 0:  # a trial step below zero, under a root?
-            slope = equations.rhs(np.maximum(x, 0))
-        return slope
+    start, equations = model.start(initial), _Equations(model, values)
 
     with np.errstate(all="ignore"), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "lsoda")
-        if not (finite := np.isfinite(rhs(start))).all():
+        if not (finite := np.isfinite(equations.rhs(start))).all():
             name = model.state_names[finite.argmin()]
             raise ModelError(f"the right-hand side of {name}' is undefined at the start")
-        run = _Run(rhs, model.state_names, start, end, rtol)
-        crossing = run.crossing()
-    curve = OdeSolution(run.t, run.pieces)
+        run = Run(equations.rhs, equations.gross, model.state_names, start, rtol)
+        try:
+            run.finish(end)
+            revives = run.may_revive()
+        except ComputationError:
+            if not (revives := run.may_revive()):
+                raise
+        if revives:
+            run.finish_in_logarithms(end, equations.relative)
+        negative, steps, x = run.negative(), np.array(run.t), np.array(run.x)
+        if negative.any():
+            equations.check_domain(steps, np.where(negative, x, np.maximum(x, 0)))
+    curve, lowest = OdeSolution(steps, run.pieces), 0 if revives else 1e6 * run.floor
 
     def dense(t: np.ndarray) -> np.ndarray:
-        x = curve(t).T
-        x[t == 0] = start
-        return np.where(crossing, x, np.maximum(x, 0))
+        with np.errstate(all="ignore"):
+            found = np.where(t[:, None] > 0, curve(t).T, start)
+        return np.where(negative | (found > lowest), found, 0)
 
     if times is None:
-        steps, x = np.array(run.t), np.array(run.x)
         moved = ((np.abs(x - start) > 0.01 * start) & (start > 0)).any(axis=1)
         times = np.union1d(np.linspace(0, end, 1001), steps[moved | (steps > 1e-3 * end)])
-    states = dense(times)
+    states, names = dense(times), np.array(model.state_names, dtype=object)
     times.flags.writeable = states.flags.writeable = False
-    negative = tuple(x for x, below in zip(model.state_names, crossing, strict=True) if below)
-    return Solution(times, states, model.state_names, negative, dense, end)
+    notes = [f"The equations drive {', '.join(names[negative])} below zero."] * int(negative.any())
+    notes += [
+        f"{name} has absolute errors of about {atol:.0e} a step, so its smallest values are rough."
+        for name, atol in zip(names[run.noisy], run.atol[run.noisy], strict=True)
+    ]
+    return Solution(times, states, tuple(names), tuple(names[negative]), tuple(notes), dense, end)
 
 
 def _times(given: Any, end: float, what: str) -> np.ndarray:
@@ -160,108 +171,54 @@ def _times(given: Any, end: float, what: str) -> np.ndarray:
     return times
 
 
-class _Run:
-    """The steps of one integration, with absolute tolerances kept as low as they can be."""
+class _Equations:
+    """The right-hand side in the forms that the integration needs, compiled when first used."""
 
-    def __init__(
-        self, rhs: _Function, names: tuple[str, ...], start: np.ndarray, end: float, rtol: float
-    ) -> None:
-        self.rhs, self.names, self.end, self.rtol = rhs, names, end, rtol
-        self.t, self.x = [0.0], [start]
-        self.pieces: list[Any] = []
-        # A state that starts at zero has no size yet: it gets a small tolerance until it has one.
-        self.waiting = start == 0
-        least = start[start > 0].min(initial=1.0)
-        self.atol = np.where(self.waiting, max(1e-30 * least, _FLOOR), _FLOOR)
-        self.relaxed = False
-        while self.t[-1] < end:
-            self.advance()
+    def __init__(self, model: Model, values: Values | None) -> None:
+        self.model, self.theta = model, model.parameter_vector(values)
+        self.sides, self.compiled = list(model.rhs), model.compiled_rhs
+        if model.rhs.has(sp.exp, sp.log):
+            self.sides = [without_cancellation(f) for f in self.sides]
+            self.compiled = model.compile(self.sides)
 
-    def advance(self) -> None:
-        """Step until the end, or until the tolerances must change."""
-        t, x = self.t[-1], self.x[-1]
-        rate = np.max(np.abs(self.rhs(x)) / (np.abs(x) + self.atol / self.rtol))
-        first = min(max(1e-7 / rate, 1e-13 * t, 1e-300), 1e-7 * self.end, self.end - t)
-        solver = LSODA(
-            lambda _, x: self.rhs(x), t, x, self.end, first, rtol=self.rtol, atol=self.atol.copy()
-        )
-        watch, stalled = self.waiting.any(), 0
-        while solver.status == "running":
-            solver.step()
-            stalled = stalled + 1 if solver.t - self.t[-1] <= 1e-14 * solver.t else 0
-            if solver.status == "failed" or stalled > 50 or not np.abs(solver.y).max() < 1e300:
-                return self.relax()
-            if solver.t > self.t[-1]:
-                self.t.append(solver.t)
-                self.x.append(solver.y)
-                self.pieces.append(solver.dense_output())
-                if watch and self.tighten() or len(self.t) % 500 == 0 and self.review():
-                    return None
-        return None
+    def rhs(self, x: np.ndarray) -> np.ndarray:
+        slope = self.compiled(x, self.theta)
+        if math.isnan(slope.sum()):  # perhaps a trial step went below zero, under a root
+            slope = self.compiled(np.maximum(x, 0), self.theta)
+        return slope
 
-    def tighten(self) -> bool:
-        """Go over to relative control once a state that started at zero falls back towards it."""
-        now, before, low = np.abs(self.x[-1]), np.abs(self.x[-2]), self.atol / self.rtol
-        if not (self.waiting & (now < before) & (now < 1e6 * low) & (now > low)).any():
-            return False
-        sized = self.waiting & (now > low)
-        self.atol[sized], self.waiting = _FLOOR, self.waiting & ~sized
-        return True
-
-    def review(self) -> bool:
-        """Give up on a hopeless run, and ask no more of a state than its rounding errors allow."""
-        steps, t, x = len(self.t), self.t[-1], self.x[-1]
-        if steps >= _MAX_STEPS or (steps >= 50_000 and t - self.t[steps // 2] < 1e-4 * self.end):
+    def check_domain(self, t: np.ndarray, x: np.ndarray) -> None:
+        if (undefined := np.isnan(self.compiled(x, self.theta)).any(axis=1)).any():
             raise ComputationError(
-                f"the integration reached only t = {t:.6g} of {self.end:g} in {steps} steps: "
-                "shorten it, or look for a jump or a very fast oscillation in the equations"
+                f"a state turns negative near t = {t[undefined.argmax()]:.6g}, "
+                "where the equations are undefined"
             )
-        slope = self.rhs(x)
-        gross = sum(np.abs(self.rhs(x + nudge) - slope) for nudge in np.diag(1e-6 * x)) / 1e-6
-        noise = 1e-16 * gross * (t - self.t[-100]) / 100
-        noisy = (noise > 0.01 * (self.rtol * np.abs(x) + self.atol)) & (
-            np.abs(x) < 1e-4 * np.abs(x).max()
-        )
-        own = (
-            np.abs(
-                np.diag(
-                    [self.rhs(x + nudge) - slope for nudge in np.diag(1e-6 * x)][0:0]
-                    or np.array([self.rhs(x + nudge) - slope for nudge in np.diag(1e-6 * x)])
-                )
-            )
-            / 1e-6
-        )
-        noisy &= gross > 1e3 * own
-        self.atol[noisy] = 1e4 * noise[noisy]
-        self.waiting &= ~noisy
-        return bool(noisy.any())
 
-    def relax(self) -> None:
-        """After a failure, allow absolute errors to the states that are dying out, once each."""
-        x, peak = np.abs(self.x[-1]), np.abs(self.x).max(axis=0)
-        level = 1e-14 * np.where(peak > 0, peak, peak.max() or 1)
-        dying = (x <= 1e-6 * peak) & (self.atol < 0.01 * level)
-        if dying.any():
-            self.atol[dying], self.waiting = level[dying], self.waiting & ~dying
-            return
-        j = int(x.argmax())
-        if x[j] > 1e5 * max(np.abs(self.x[0]).max(), 1e-300) and x[j] == peak[j]:
-            cause = f"the solution blows up: {self.names[j]} reaches {self.x[-1][j]:.3g}"
-        else:
-            cause = "the solution runs into a singularity of the equations"
-        raise ComputationError(f"{cause} at t = {self.t[-1]:.6g}")
+    @cached_property
+    def _gross(self) -> Callable[[Any, Any], np.ndarray]:
+        return self.model.compile([gross(f) for f in self.sides])
 
-    def crossing(self) -> np.ndarray:
-        """Which states go negative by the equations, and not by the errors of the steps."""
-        x = np.array(self.x)
-        below = x < -1e3 * self.atol
-        first = sorted({int(column.argmax()) for column in below.T if column.any()})
-        for k in first[:1]:
-            for point in (x[k - 1], x[k]):
-                if (self.rhs(np.where(below[k], 0, np.maximum(point, 0)))[below[k]] < 0).any():
-                    return below.any(axis=0)
-            raise ComputationError(
-                f"{self.names[below[k].argmax()]} fell too low to be followed, "
-                f"before t = {self.t[k]:.6g}"
-            )
-        return below.any(axis=0)
+    def gross(self, x: np.ndarray) -> np.ndarray:
+        return np.nan_to_num(self._gross(np.abs(x), np.abs(self.theta)))
+
+    @cached_property
+    def _wide(self) -> Callable[..., list[Any]]:
+        own = self.model.states + self.model.parameters
+        plain = dict(zip(own, sp.symbols(f"x:{len(own)}"), strict=True))
+        sides = [f.xreplace(plain) for f in self.sides]
+        own_methods = ("exp", "expm1", "log", "log1p", "sqrt")
+        functions = {
+            name: lambda x, name=name: getattr(flint.arb(x), name)() for name in own_methods
+        }
+        return sp.lambdify(list(plain.values()), sides, [functions, "math"], docstring_limit=0)
+
+    def relative(self, y: np.ndarray, logged: np.ndarray) -> np.ndarray:
+        """The derivative where the ``logged`` entries are logarithms, in numbers of any range."""
+        if y[logged].min() > -200:
+            x = np.where(logged, np.exp(y), y)
+            return self.rhs(x) / np.where(logged, x, 1)
+        wide = [
+            flint.arb(u).exp() if log else flint.arb(u) for u, log in zip(y, logged, strict=True)
+        ]
+        slopes = zip(self._wide(*wide, *self.theta.tolist()), wide, logged, strict=True)
+        return np.array([float(f / x if log else f) for f, x, log in slopes])

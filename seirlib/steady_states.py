@@ -52,7 +52,8 @@ class Equilibrium:
 
     def __repr__(self) -> str:
         state = ", ".join(f"{x} = {value:.6g}" for x, value in self.state.items())
-        return f"Equilibrium({state}: {self.stability}{', in a continuum' * bool(self.family)})"
+        more = "" if self.family is None else ", in a continuum"
+        return f"Equilibrium({state}: {self.stability}{more})"
 
 
 class Equilibria(tuple[Equilibrium, ...]):
@@ -153,10 +154,12 @@ def equilibria(
     solutions.sort(key=lambda s: (sum(s.point[x] for x in infected), *s.point.values()))
     found = [_examine(solution, sides, totals) for solution in solutions]
     for number, point in enumerate(found, 1):
-        if point.family:
-            free = ", ".join(x for x, f in point.family.items() if str(f) == x)
-            rest = "".join(f", {x} = {f}" for x, f in point.family.items() if str(f) != x)
-            notes.append(f"Equilibrium {number} stands for a continuum: {free} free{rest}.")
+        if point.family is not None:
+            parts = [
+                f"{x} is free" if str(f) == x else f"{x} = {f}" for x, f in point.family.items()
+            ]
+            where = f", on which {', '.join(parts)}" * bool(parts)
+            notes.append(f"Equilibrium {number} stands for a continuum{where}.")
     return Equilibria(found, method, not doubt, [*notes, doubt] if doubt else notes)
 
 
@@ -189,5 +192,8 @@ def _examine(
     eigenvalues = spectrum(_reduced_jacobian(sides, solution.point, totals))
     eigenvalues.flags.writeable = False
     state = FrozenDict({x.name: float(value) for x, value in solution.point.items()})
-    family = solution.family and FrozenDict({x.name: f for x, f in solution.family.items()})
-    return Equilibrium(state, eigenvalues, verdict(eigenvalues), family or None)
+    family = FrozenDict({x.name: f for x, f in (solution.family or {}).items()})
+    stable = verdict(eigenvalues)
+    if solution.family is None:
+        return Equilibrium(state, eigenvalues, stable)
+    return Equilibrium(state, eigenvalues, False if stable is False else None, family)
