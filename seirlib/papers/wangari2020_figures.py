@@ -10,6 +10,7 @@ from typing import Any
 from matplotlib.figure import Figure
 
 from ..bifurcation import bifurcations
+from ..cycles import limit_cycle
 from ..integrate import simulate
 from ..model import Values
 from ..plotting.figures import orbit_figure, threshold_figure
@@ -35,11 +36,11 @@ def figure_1() -> Drawn:
     return figure, dict(zip(names, zip(*rows, strict=True), strict=True))
 
 
-def _orbit(values: Values, t_end: float) -> Drawn:
+def _orbit(values: Values, t_end: float, cycle: Any = None) -> Drawn:
     solution = simulate(MODEL, values, START, t_end)
     (endemic,) = (point for point in equilibria(MODEL, values) if point.state["i"] > 0)
     data = {"t": solution.t, **{x: solution[x] for x in MODEL.state_names}}
-    return orbit_figure(solution, endemic, ("e", "i")), data
+    return orbit_figure(solution, endemic, ("s", "i"), cycle), data
 
 
 def figure_2() -> Drawn:
@@ -49,4 +50,4 @@ def figure_2() -> Drawn:
 
 def figure_3() -> Drawn:
     """The solution that settles to a cycle."""
-    return _orbit(FIGURE_3, 700)
+    return _orbit(FIGURE_3, 1500, limit_cycle(MODEL, FIGURE_3, START))

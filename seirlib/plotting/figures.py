@@ -52,10 +52,13 @@ def threshold_figure(
     return figure
 
 
-def orbit_figure(solution: Solution, equilibrium: Equilibrium, plane: tuple[str, str]) -> Figure:
+def orbit_figure(
+    solution: Solution, equilibrium: Equilibrium, plane: tuple[str, str], cycle: Any = None
+) -> Figure:
     """A time series for each state, beside a phase portrait with one equilibrium marked.
 
-    The second state of ``plane`` is drawn on a logarithmic scale in both.
+    The second state of ``plane`` is drawn on a logarithmic scale in both. A result of
+    `seirlib.limit_cycle`, if given, is drawn over the portrait.
     """
     names = solution.names
     labels = {name: f"${name}$" for name in names}
@@ -74,6 +77,9 @@ def orbit_figure(solution: Solution, equilibrium: Equilibrium, plane: tuple[str,
         phase_portrait(
             ax, solution, *plane, equilibria=marks, log=True, labels=labels, color=BLUE, lw=1
         )
+        if cycle is not None:
+            ax.plot(*(cycle[name] for name in plane), color="black", label="limit cycle")
+        ax.legend(loc="lower left")
         ax.set_title("(b) Phase portrait")
         figure.align_ylabels()
     return figure
