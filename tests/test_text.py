@@ -1,5 +1,6 @@
 """The text format: what it reads, and what it refuses."""
 
+# ruff: noqa: SIM905
 import codecs
 import re
 from fractions import Fraction

@@ -1,5 +1,6 @@
 """Random text gives a model or a ModelError, and a random formula keeps its value."""
 
+# ruff: noqa: SIM905
 import operator
 from fractions import Fraction
 

@@ -160,7 +160,8 @@ class Analysis:
                 reasons.append(str(error))
             else:
                 return _fields(result, "parameter value direction a b others")
-        raise NotApplicable(reasons[-1] if reasons else "name a parameter with --threshold")
+        reason = "name a parameter with --threshold" if self.generation else "it needs R0"
+        raise NotApplicable(reasons[-1] if reasons else reason)
 
     def bifurcations(self) -> dict[str, Any]:
         if not self.vary:
