@@ -1,0 +1,18 @@
+"""Computed proofs of global stability.
+
+`certify` searches for a certificate, and `verify` checks one. The module `checker` holds all the
+mathematics that has to be trusted; `search` and the modules that it alone imports are not trusted.
+"""
+
+from ._api import Certificate, Certification, Verification, certify, stored, verify
+from ._format import CertificateError
+
+__all__ = [
+    "Certificate",
+    "CertificateError",
+    "Certification",
+    "Verification",
+    "certify",
+    "stored",
+    "verify",
+]

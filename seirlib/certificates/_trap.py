@@ -1,0 +1,119 @@
+"""Look for a bounded set that every solution enters. Nothing here is trusted."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from flint import fmpq
+from scipy.optimize import linprog
+
+from ._endemic import GiveUp
+from ._format import monomial, spell, written
+from ._lyapunov import along, rounded
+from ._subdivide import Stuck, subdivide
+from .checker import Flow, Polynomial, Simplex, expand, height, triangulate
+
+
+def _shown(flow: Flow, P: Polynomial, simplices: list[Simplex]) -> bool:
+    try:
+        return all(subdivide(expand(P, v, flow.point.root_of), 40) for v in simplices)
+    except Stuck:
+        return False
+
+
+def _first(levels: list[fmpq], works: Callable[[fmpq], bool]) -> fmpq | None:
+    """The first level that works, by bisection."""
+    low, high = -1, len(levels)
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (low, middle) if works(levels[middle]) else (middle, high)
+    return levels[high] if high < len(levels) else None
+
+
+def find_trap(flow: Flow) -> dict[str, Any]:
+    """The entries ``starts`` and ``trap``: for all positive starts if possible."""
+    system, x, n = flow.system, flow.x, len(flow.x)
+    state = along(flow.point.state, np.array([0.0, 1.0]))
+    centre = state[:, 1:] / state[:, :1]
+    margin, rate = fmpq(1, 10**20), fmpq(10**20)  # their size plays no part in the proof
+
+    def values(form: Polynomial) -> np.ndarray:
+        return np.array(
+            [float(height(form, [1, *(rounded(c, 15) for c in row)])) for row in centre]
+        )
+
+    def absorbs(g: Polynomial, before: list[Polynomial]) -> bool:
+        return _shown(flow, flow.enters(g, margin), triangulate(n, [*before, -g]))
+
+    def bound(form: Polynomial, domain: list[Polynomial]) -> list[Polynomial]:
+        least = values(form).max()
+        levels = [rounded(least * 1.01**k, 3) for k in range(1, 1400)]
+        level = _first(levels, lambda M: absorbs(M - form, domain))
+        return [] if level is None else [level - form]
+
+    def floor(form: Polynomial, before: list[Polynomial]) -> list[Polynomial]:
+        levels = [rounded(values(form).min() * 0.94**k, 2) for k in range(1, 300)]
+        level = _first(levels, lambda m: absorbs(form - m, before))
+        return [] if level is None else [form - level]
+
+    def bounded(constraints: list[Polynomial]) -> bool:
+        return all(h > 0 for v in triangulate(n, constraints) for h, *_ in v)
+
+    region = triangulate(n, system.region)
+    if not region:
+        raise GiveUp("the region has no interior; give one side of an equality, as in 1 - S - I")
+    for g, text in zip(system.region, system.constraints, strict=True):
+        if not _shown(flow, flow.stays(g, rate), region):
+            raise GiveUp(f"the region was not shown to be invariant at {written(text)} = 0")
+
+    reason = ""
+    for starts, domain in [("positive", []), ("region", system.region)][: 1 + bool(system.region)]:
+        space = triangulate(n, domain)
+        leaks = [
+            y
+            for y, x_j in zip(system.states, x, strict=True)
+            if not _shown(flow, flow.stays(x_j, rate), space)
+        ]
+        if leaks:
+            reason = f"{leaks[0]} was not shown to stay positive"
+            continue
+        totals = [g(*[0] * (n + 1)) - g for g in system.region]
+        bounds: list[Polynomial] = []
+        for form in [*totals, sum(x), *_weighted(flow), *x]:
+            if not bounded(domain + bounds) and form and min(form.coeffs()) > 0:
+                bounds += bound(form, domain)
+        if not bounded(domain + bounds):
+            reason = "no bounded absorbing set was found"
+            continue
+        floors = [g for x_j in x for g in floor(x_j, domain + bounds)]
+        if not floors and not _shown(flow, flow.D - margin, triangulate(n, domain + bounds)):
+            floors = floor(sum(x), domain + bounds)
+
+        def record(g: Polynomial) -> dict[str, str]:
+            terms = sorted(g.terms(), key=lambda term: term[1] < 0)
+            return {monomial(e[:-1], system.states): spell(c) for e, c in terms}
+
+        trap = {"bounds": list(map(record, bounds)), "floors": list(map(record, floors))}
+        return {"starts": starts, "trap": {**trap, "rate": spell(rate), "margin": spell(margin)}}
+    raise GiveUp(
+        f"{reason}; give the model an invariant region that bounds the states, such as 1 - S - I >= 0"
+    )
+
+
+def _weighted(flow: Flow) -> list[Polynomial]:
+    """Weighted totals in which the nonlinear terms cancel, where the plain total may not do."""
+    n = len(flow.x)
+    linear = max(sum(e[:-1]) for e in flow.D.monoms()) + 1
+    terms = [dict(N.terms()) for N in flow.N]
+    high = sorted({e for N in terms for e in N if sum(e[:-1]) > linear})
+    if not high:
+        return []
+    A = np.array([[float(N.get(e, 0)) for N in terms] for e in high])
+    result = linprog(np.ones(n), A, np.zeros(len(A)), bounds=(1, None))
+    if result.status:
+        return []
+    weights = (Fraction(w).limit_denominator(10**6).as_integer_ratio() for w in result.x)
+    return [sum(fmpq(*w) * x_j for w, x_j in zip(weights, flow.x, strict=True))]
