@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 from scipy.optimize import brentq
@@ -157,6 +157,7 @@ rate = st.floats(0.05, 5)
     p=st.floats(0.2, 1),
     shares=st.lists(rate, min_size=4, max_size=4),
 )
+@example(rates=[0.1, 5, 0.2, 0.05, 2, 1], p=1, shares=[0.05, 0.05, 5, 5])  # here V2 can grow
 def test_one_of_the_two_functions_always_decays(rates, p, shares):
     """Difference quotients of V2 and V3, with the compound taken from the minors of the flow."""
     beta, epsilon, gamma, nu, delta, a = rates
