@@ -16,7 +16,6 @@ from ..conservation import _relations, _total
 from ..errors import ModelError
 from ..model import Model, Values, exact
 from ..steady_states import _known_start, equilibria
-from .continuation import follow
 from .curves import curves
 from .elimination import trace
 from .family import Family
@@ -82,7 +81,7 @@ def bifurcations(
     >>> result = bifurcations(MODEL, FIGURE_2, "p", (0.0005, 1))
     >>> result
     2 branches for p in [0.0005, 1], by elimination
-      supercritical hopf at 0.1298433833: s = 0.13..., e = 0.43..., i = 0.0035...
+      supercritical hopf at 0.1298433833: s = 0.135385, e = 0.44091, i = 0.00357114
     >>> endemic = result.branches[1]
     >>> print(f"{endemic['i'][0]:.8f}", endemic.stable[0], endemic.stable[-1])
     0.00028254 True False
@@ -106,6 +105,8 @@ def bifurcations(
     except TooHard as obstacle:
         if method == "elimination":
             raise TooHard(f"elimination cannot be used, since {obstacle}") from None
+        from .continuation import follow  # SciPy's root finder takes long to import
+
         seeds = _seeds(family, fixed, initial, float(low), float(high))
         paths, events, stalls = follow(family, seeds, float(low), float(high))
         method = "continuation"

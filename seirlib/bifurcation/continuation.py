@@ -7,6 +7,8 @@ state, so the units do not matter, and states that are zero along a branch are h
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +45,7 @@ class _Tracer:
         self.ceiling = 1e6 * self.peak[:-1].max()
         self.samples: list[_Sample] = []
         self.events: list[tuple[Event, np.ndarray]] = []  # each with the tangent there
+        self.exits: list[Event] = []  # folds at the ends, unless another branch crosses there
         self.stalls: list[float] = []
 
     def scale(self, z: np.ndarray) -> np.ndarray:
@@ -63,7 +66,11 @@ class _Tracer:
         if not (np.isfinite(matrix).all() and np.isfinite(right).all()):
             raise _Lost
         step = np.zeros(len(z))
-        step[self.free] = np.linalg.lstsq(matrix / size[:, None], right / size, rcond=1e-15)[0]
+        matrix, right = matrix / size[:, None], right / size
+        try:
+            step[self.free] = np.linalg.solve(matrix, right)
+        except np.linalg.LinAlgError:  # singular, or with a redundant row for each conserved total
+            step[self.free] = np.linalg.lstsq(matrix, right, rcond=1e-15)[0]
         return step
 
     def correct(self, z: np.ndarray, scale: np.ndarray, normal: np.ndarray) -> np.ndarray:
@@ -111,7 +118,10 @@ class _Tracer:
                 end = z + room * direction
                 end[falling[distances < 1.01 * room]] = 0
                 end[-1] = np.clip(end[-1], self.low, self.high)
-                return [*walk, here._replace(z=end)]
+                if np.isfinite(self.family.equations(end)[0]).all():
+                    self._turns(self.sample(end), direction, start)
+                    walk.append(here._replace(z=end))
+                return walk
             length = min(length, LONGEST, 0.8 * room)
             try:
                 new, turned = self._step(z, scale, direction, length)
@@ -119,11 +129,14 @@ class _Tracer:
                 if (length := length / 2) > SHORTEST:
                     continue
                 if min(z[-1] - self.low, self.high - z[-1]) < 1e-6 * scale[-1]:
+                    self._turns(here, direction, start)
                     return walk
                 break
             closed = len(walk) > 8 and self._passes(np.array([z, new]), start.z) is not None
             there = start if closed else self.sample(new)
             at_end = new[-1] in (self.low, self.high)
+            if at_end and self._turns(there, turned, start):
+                return [*walk, there]
             walk += self._crossings(here, there, at_end)
             walk += [] if at_end and np.array_equal(walk[-1].z, new) else [there]
             if closed or at_end or new[:-1].max() > self.ceiling:
@@ -136,6 +149,13 @@ class _Tracer:
             here, direction, self.peak = there, turned, np.maximum(self.peak, abs(new))
         self.stalls.append(float(here.z[-1]))
         return walk
+
+    def _turns(self, tip: _Sample, direction: np.ndarray, start: _Sample) -> bool:
+        """Note a fold at the very end of a branch, where no change of sign can show it."""
+        singular = abs(tip.eigenvalues).min() < 1e-4 * abs(start.eigenvalues).min()
+        if turns := bool(singular and abs(direction[-1]) < 1e-4 * self.scale(tip.z)[-1]):
+            self.exits.append(Event("fold", float(tip.z[-1]), tip.z[:-1]))
+        return turns
 
     def _step(
         self, z: np.ndarray, scale: np.ndarray, direction: np.ndarray, length: float
@@ -160,14 +180,17 @@ class _Tracer:
         scale, chord = self.scale(here.z), there.z - here.z
         before, after = here.eigenvalues.real, there.eigenvalues.real
 
+        known = {0.0: here, 1.0: there}
+
         def on(s: float) -> _Sample:
-            if s in (0, 1):
-                return there if s else here
-            guess = here.z + s * chord
-            try:
-                return self.sample(self.correct(guess, scale, chord / scale))
-            except _Lost:  # as it may be at a crossing of branches
-                return self.sample(guess)
+            """Start between the nearest known points, so as not to slip onto a crossing branch."""
+            if s not in known:
+                a, b = max(x for x in known if x < s), min(x for x in known if x > s)
+                z = known[a].z + (known[b].z - known[a].z) * (s - a) / (b - a)
+                with suppress(_Lost):
+                    z = self.correct(z, scale, chord / scale)
+                known[s] = self.sample(z)
+            return known[s]
 
         found: dict[float, _Sample] = {}
         last = at_end & (abs(after) < 1e-7 * abs(before))
@@ -214,7 +237,7 @@ class _Tracer:
         return np.array_equal(z[:-1] != 0, self.free[:-1]) and self._passes(line, z) is not None
 
     def include(self, event: Event) -> None:
-        """Make a crossing that was located on another branch a sample of this one."""
+        """Make a point that was located on another branch a sample of this one, if it lies on it."""
         z = np.append(event.state, event.value)
         line, point = np.array([sample.z for sample in self.samples]), _Sample(z, np.zeros(1))
         if z[~self.free].any():
@@ -272,9 +295,10 @@ def follow(
             except _Lost:
                 stalls.append(float(seed[-1]))
                 continue
+            if np.ptp([sample.z[-1] for sample in tracer.samples]) < 1e-10 * (high - low):
+                continue  # a continuum at one value of the parameter
             stalls += tracer.stalls
-            if len(tracer.samples) > 1:
-                tracers.append(tracer)
+            tracers.append(tracer)
             for event, tangent in tracer.events:
                 if event.kind == "transcritical":
                     queue += tracer.offshoots(event, tangent)
@@ -282,11 +306,17 @@ def follow(
         for tracer in tracers:
             for event, _ in tracer.events:
                 scale = tracer.scale(np.append(event.state, event.value))
-                if not any(_same(event, other, scale) for other in events):
+                if not any(event.kind == x.kind and _same(event, x, scale) for x in events):
                     events.append(event)
-        for event in events:
-            for tracer in tracers if event.kind == "transcritical" else ():
-                tracer.include(event)
+        crossings = [event for event in events if event.kind == "transcritical"]
+        for tracer in tracers:
+            for event in tracer.exits:
+                scale = 100 * tracer.scale(np.append(event.state, event.value))
+                if not any(_same(event, other, scale) for other in crossings):
+                    crossings.append(event)
+                    events.append(event)
+        for event, tracer in product(crossings, tracers):
+            tracer.include(event)
     paths = []
     for tracer in tracers:
         line = np.array([sample.z for sample in tracer.samples])
@@ -296,5 +326,5 @@ def follow(
 
 def _same(a: Event, b: Event, scale: np.ndarray) -> bool:
     gap = abs(np.append(a.state - b.state, a.value - b.value) / scale).max()
-    close = gap < (1e-5 if a.kind == "transcritical" else 1e-10)
-    return bool(a.kind == b.kind and close and np.isclose(a.frequency, b.frequency, atol=0))
+    close = gap < (1e-5 if b.kind == "transcritical" or a.kind == "fold" else 1e-10)
+    return bool(close and np.isclose(a.frequency, b.frequency, atol=0))

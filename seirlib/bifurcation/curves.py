@@ -14,7 +14,7 @@ from functools import reduce
 import sympy as sp
 from flint import fmpz_mpoly_ctx
 
-from .._algebra import Polynomial, Ratio, Ring, TooHard, coefficients, times
+from .._algebra import Polynomial, Ratio, Ring, TooHard, coefficients, factorise, times
 from .._calculus import blocks
 from .._elimination import Case, triangular_cases
 from ..model import exact
@@ -133,7 +133,7 @@ def _lift(case: Case, start: Point) -> list[tuple[Polynomial, Point]]:
 
 
 def _factors_in_z(poly: Polynomial) -> list[Polynomial]:
-    return [f for f, _ in poly.factor()[1] if f.degrees()[2] > 0]
+    return [f for f, _ in factorise(poly)[1] if f.degrees()[2] > 0]
 
 
 def _on_curve(poly: Polynomial, equation: Polynomial) -> Polynomial:
@@ -173,7 +173,7 @@ def _adjoin(
     old = equation.compose(Z, T, U)
     for shift in range(8):
         moved = g.compose(Z, T, U - shift * Z)
-        factors = [f for f, _ in old.resultant(moved, 2).factor()[1] if f.degrees()[0] > 0]
+        factors = [f for f, _ in factorise(old.resultant(moved, 2))[1] if f.degrees()[0] > 0]
         lines = [_gcd(old, moved, f) for f in factors]
         if all(line.degrees()[2] == 1 for line in lines):
             for f, line in zip(factors, lines, strict=True):
@@ -214,7 +214,7 @@ def _spectrum(
                 for x, *row in rest
             ]
             previous = pivot
-        factors = _on_curve(matrix[0][0], equation).factor()[1]
+        factors = factorise(_on_curve(matrix[0][0], equation))[1]
         found += [f for f, power in factors if f.degrees()[2] > 0 for _ in range(power)]
     for _ in range(conserved):
         found.remove(Z)

@@ -13,37 +13,17 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpq_poly, fmpz_poly
+from flint import arb, arb_mat, arb_poly, ctx, fmpq, fmpq_poly
 
-from .._algebra import Polynomial, TooHard, coefficients
-from .curves import U, Z, Curve
+from .._algebra import TooHard
+from .curves import Curve
 from .result import Event, Path
+from .sheets import BITS, Sheets, rational, real_roots, roots_within
 
-MAX_DEGREE, MAX_HURWITZ = 600, 600_000
-BITS = 1024
-NEAR, NEARER = fmpq(1, 2**64), fmpq(1, 2**224)  # distances, as parts of a cell, for taking limits
+# A quantity tends to zero if it shrinks between these two distances, which are parts of a cell.
+NEAR, NEARER = fmpq(1, 2**64), fmpq(1, 2**224)
 GRID, BEND, DEPTH = 48, 2e-3, 16
-
-
-def _univariate(poly: Polynomial) -> fmpz_poly:
-    """A polynomial that holds only t."""
-    dense = [0] * (poly.degrees()[1] + 1)
-    for powers, coefficient in poly.terms():
-        dense[powers[1]] = coefficient
-    return fmpz_poly(dense)
-
-
-def _rational(x: Any) -> fmpq:
-    """A float, or the midpoint of a ball."""
-    if isinstance(x, float):
-        return fmpq(*x.as_integer_ratio())
-    mantissa, exponent = x.mid().man_exp()
-    return mantissa * fmpq(2) ** int(exponent)
-
-
-def _real_roots(poly: fmpz_poly) -> list[arb]:
-    """Enclosures of the real roots, in increasing order."""
-    return sorted((z.real for z, _ in poly.complex_roots() if z.imag.is_zero()), key=arb.mid)
+_Sample = tuple[float, list[float]]
 
 
 def _hurwitz(c: list[arb], order: int) -> arb:
@@ -57,118 +37,26 @@ def _vanishes(near: arb, nearer: arb) -> bool:
     return bool(abs(nearer) * 256 < abs(near)) or (nearer.contains(0) and not near.contains(0))
 
 
-def _diverges(near: arb, nearer: arb) -> bool:
-    return not nearer.is_finite() or bool(abs(nearer) > 256 * abs(near))
-
-
-class _Sheets:
-    """The real points of one curve over each value of t, numbered in order of u."""
-
-    def __init__(self, curve: Curve) -> None:
-        self.curve = curve
-        self.equation = self._table(curve.equation)
-        self.states = [(self._table(x.top), self._table(x.bottom)) for x in curve.states]
-        self.divisors = [(self._table(x.top), self._table(x.bottom)) for x in curve.divisors]
-        self.spectrum = [[self._table(c) for c in coefficients(f, 2)] for f in curve.spectrum]
-        self.known: dict[tuple[fmpq, int], list[arb]] = {}
-
-    @staticmethod
-    def _table(poly: Polynomial) -> list[fmpq_poly]:
-        return [fmpq_poly(_univariate(c)) for c in coefficients(poly, 0)]
-
-    @staticmethod
-    def value(table: list[fmpq_poly], u: arb, t: fmpq) -> arb:
-        return arb_poly([c(t) for c in table])(u)
-
-    def roots(self, t: fmpq) -> list[arb]:
-        if self.curve.equation == U:
-            return [arb(0)]
-        if (t, ctx.prec) not in self.known:
-            self.known[t, ctx.prec] = _real_roots(fmpq_poly([c(t) for c in self.equation]).numer())
-        return self.known[t, ctx.prec]
-
-    def ratios(self, ratios: list[Any], u: arb, t: fmpq) -> list[arb]:
-        return [self.value(top, u, t) / self.value(bottom, u, t) for top, bottom in ratios]
-
-    def monic(self, u: arb, t: fmpq) -> list[list[arb]]:
-        polys = [[self.value(c, u, t) for c in factor] for factor in self.spectrum]
-        return [[c / poly[-1] for c in poly] for poly in polys]
-
-    def state(self, sheet: int, t: fmpq) -> list[float]:
-        """The state at a value that is not critical, to the accuracy of a float."""
-        for bits in (96, 384, BITS, 4 * BITS):
-            with ctx.workprec(bits):
-                state = self.ratios(self.states, self.roots(t)[sheet], t)
-            if all(x.rel_accuracy_bits() > 53 for x in state):
-                break
-        return [float(x) for x in state]
-
-    def critical(self) -> list[fmpz_poly]:
-        """Irreducible polynomials in t, among whose roots are all the critical values."""
-        curve, p = self.curve, self.curve.equation
-        du, dt, _ = p.degrees()
-        tests = [
-            p.derivative(0),
-            *(f for x in curve.states + curve.divisors for f in (x.top, x.bottom)),
-        ]
-        for factor in curve.spectrum:
-            c, (fu, ft, m) = coefficients(factor, 2), factor.degrees()
-            tests += [c[0], c[-1]]
-            if m > 1:  # Two roots sum to zero where the even and the odd part have a common root.
-                if m**4 * (fu + 1) * (ft + 1) > MAX_HURWITZ:
-                    raise TooHard("the test for Hopf points would be too large")
-                even, odd = (sum(a * Z**k for k, a in enumerate(c[j::2])) for j in (0, 1))
-                tests.append(even.resultant(odd, 2) if odd else odd)
-                if m > 2 and not tests[-1] % p:
-                    raise TooHard("two eigenvalues sum to zero all along a branch")
-        distinct: list[Polynomial] = []
-        for test in tests:
-            distinct += [f for f, _ in test.factor()[1] if f != p and f != -p and f not in distinct]
-        found = [_univariate(coefficients(p, 0)[-1])]
-        for f in distinct:
-            degree = du * f.degrees()[1] + dt * f.degrees()[0]
-            if degree > MAX_DEGREE:
-                raise TooHard(f"a resultant would have a degree above {MAX_DEGREE}")
-            found.append(_univariate(p.resultant(f, 0) if f.degrees()[0] else f))
-        return [f for poly in found for f, _ in poly.factor()[1]]
-
-
-@dataclass(eq=False)
 class _End:
-    """The limit of one sheet as t approaches a critical value from one side."""
+    """The limit of one sheet as t approaches ``at`` from the side of ``at + reach``."""
 
-    sheets: _Sheets
-    sheet: int
-    at: fmpq
-    reach: fmpq  # signed, and within the neighbouring cell
-
-    def __post_init__(self) -> None:
-        self.probes = [
-            (self.sheets.roots(t)[self.sheet], t)
-            for t in (self.at + self.reach * NEAR, self.at + self.reach * NEARER)
-        ]
-        self.pairs = self._both(self.sheets.states)
-
-    def _both(self, ratios: list[Any]) -> list[tuple[arb, ...]]:
-        return list(zip(*(self.sheets.ratios(ratios, u, t) for u, t in self.probes), strict=True))
-
-    @cached_property
-    def state(self) -> list[float] | None:
-        """The limit, or None where it is infinite or the model is not defined there."""
-        poles = any(_vanishes(*pair) for pair in self._both(self.sheets.divisors))
-        if poles or any(_diverges(*pair) for pair in self.pairs):
-            return None
-        return [0.0 if _vanishes(*pair) else float(pair[1]) for pair in self.pairs]
+    def __init__(self, sheets: Sheets, sheet: int, at: fmpq, reach: fmpq) -> None:
+        self.at, self.right = at, reach > 0
+        near, nearer = (sheets.probe(sheet, at + reach * part) for part in (NEAR, NEARER))
+        self.pairs = list(zip(near.states, nearer.states, strict=True))
+        self.spectrum = list(zip(near.spectrum, nearer.spectrum, strict=True))
+        # The limit is None where it is infinite, or where the model is not defined.
+        self.state: list[float] | None = None
+        if not any(map(_vanishes, near.divisors, nearer.divisors)) and not any(
+            abs(b) > 256 * abs(a) for a, b in self.pairs
+        ):
+            self.state = [0.0 if _vanishes(a, b) else float(b) for a, b in self.pairs]
 
     def meets(self, other: _End) -> bool:
-        return not any(
+        return bool(self.at == other.at and self.state and other.state) and not any(
             256 * abs(x2 - y2) > abs(x1 - x2) + abs(y1 - y2)
             for (x1, x2), (y1, y2) in zip(self.pairs, other.pairs, strict=True)
         )
-
-    @cached_property
-    def spectrum(self) -> list[tuple[list[arb], ...]]:
-        return list(zip(*(self.sheets.monic(u, t) for u, t in self.probes), strict=True))
 
     @property
     def singular(self) -> bool:
@@ -188,11 +76,9 @@ class _End:
             m = len(near) - 1
             if m > 1 and _vanishes(_hurwitz(near, m - 1), _hurwitz(nearer, m - 1)):
                 c = [0 * b if _vanishes(a, b) else b for a, b in zip(near, nearer, strict=True)]
-                even, odd = (fmpq_poly([_rational(a) for a in c[j::2]]) for j in (0, 1))
+                even, odd = (fmpq_poly([rational(a) for a in c[j::2]]) for j in (0, 1))
                 size = arb_poly([abs(a) for a in odd.coeffs()])
-                for w in _real_roots(
-                    even.numer()
-                ):  # w = z^2, which is positive at a neutral saddle
+                for w in real_roots(even.numer()):  # w = z^2, which is positive at a neutral saddle
                     if w < 0 and not abs(arb_poly(odd.coeffs())(w)) * 2**48 > size(-w):
                         found.append(float((-w).sqrt()))
         return found
@@ -202,7 +88,7 @@ class _End:
 class _Arc:
     """One non-negative sheet over one cell."""
 
-    sheets: _Sheets
+    sheets: Sheets
     sheet: int
     ends: tuple[_End, _End]
     stable: bool
@@ -211,43 +97,36 @@ class _Arc:
     def sample(self, grid: np.ndarray) -> Path:
         """Points on the grid, and more wherever the arc bends."""
         a, b = (end.at for end in self.ends)
-        inner = {_rational(t) for t in grid.tolist() if float(a) < t < float(b)}
+        margin = 1e-6 * float(b - a)
+        inner = [rational(t) for t in grid[(float(a) + margin < grid) & (grid < float(b) - margin)]]
         if len(inner) < 3:
-            inner = {a + (b - a) * j / 4 for j in (1, 2, 3)}
-        points = {t: self.sheets.state(self.sheet, t) for t in inner}
-        for end, neighbour in zip(self.ends, (min(inner), max(inner)), strict=True):
-            t = end.at if end.state else end.at + (neighbour - end.at) / 8
-            points[t] = end.state or self.sheets.state(self.sheet, t)
-        span = np.ptp(list(points.values()), axis=0).tolist()
-        todo = list(pairwise(sorted(points)))
-        for _ in range(DEPTH):
-            cells, todo = todo, []
-            for left, right in cells:
-                t = _rational((float(left) + float(right)) / 2)
-                if float(left) < float(t) < float(right):
-                    points[t] = self.sheets.state(self.sheet, t)
-                    rows = zip(points[left], points[t], points[right], span, strict=True)
-                    if any(abs((x + y) / 2 - m) > BEND * s + 1e-14 * m for x, m, y, s in rows):
-                        todo += [(left, t), (t, right)]
-        order = sorted(points)
-        stable = np.full(len(order), self.stable)
-        stable[[0, -1]] &= ~np.array(self.neutral)
-        return Path(
-            np.array([float(t) for t in order]), np.array([points[t] for t in order]), stable
+            inner = [a + (b - a) * j / 4 for j in (1, 2, 3)]
+        first, last = (
+            (float(end.at), end.state) if end.state else self._point(end.at + (t - end.at) / 8)
+            for end, t in zip(self.ends, (inner[0], inner[-1]), strict=True)
         )
+        coarse = [first, *map(self._point, inner), last]
+        tolerance = (BEND * np.ptp([state for _, state in coarse], axis=0)).tolist()
 
+        def between(left: _Sample, right: _Sample, depth: int) -> list[_Sample]:
+            t = (left[0] + right[0]) / 2
+            if not (depth and left[0] < t < right[0]):
+                return []
+            middle = self._point(rational(t))
+            rows = zip(left[1], middle[1], right[1], tolerance, strict=True)
+            if all(abs((x + y) / 2 - m) <= most + 1e-14 * m for x, m, y, most in rows):
+                return [middle]
+            return [*between(left, middle, depth - 1), middle, *between(middle, right, depth - 1)]
 
-def _roots_within(poly: fmpz_poly, low: fmpq, high: fmpq) -> list[fmpq]:
-    """The roots of an irreducible polynomial: exact if rational, else to about `BITS`/2 bits."""
-    if poly.degree() == 1:
-        roots = [fmpq(-poly[0], poly[1])]
-    else:
-        # Descartes' rule, with the interval mapped to the positive axis, often shows there is none.
-        unit = fmpq_poly(poly)(fmpq_poly([low, high - low])).numer()
-        signs = {c > 0 for c in fmpz_poly(unit.coeffs()[::-1])(fmpz_poly([1, 1])).coeffs() if c}
-        with ctx.workprec(BITS // 2):
-            roots = [_rational(+root) for root in _real_roots(poly)] if len(signs) > 1 else []
-    return [root for root in roots if low <= root <= high]
+        points = [first]
+        for left, right in pairwise(coarse):
+            points += [*between(left, right, DEPTH), right]
+        stable = np.full(len(points), self.stable)
+        stable[[0, -1]] &= ~np.array(self.neutral)
+        return Path(np.array([t for t, _ in points]), np.array([x for _, x in points]), stable)
+
+    def _point(self, t: fmpq) -> _Sample:
+        return float(t), self.sheets.state(self.sheet, t)
 
 
 def trace(curves: list[Curve], low: fmpq, high: fmpq) -> tuple[list[Path], list[Event]]:
@@ -255,17 +134,17 @@ def trace(curves: list[Curve], low: fmpq, high: fmpq) -> tuple[list[Path], list[
     grid = np.linspace(float(low), float(high), GRID + 1)
     if 0 < GRID * low < high:  # A range of several decades may be drawn on a logarithmic axis.
         grid = np.union1d(grid, np.geomspace(float(low), grid[1], GRID // 3, endpoint=False))
-    family = [_Sheets(curve) for curve in curves]
+    family = [Sheets(curve) for curve in curves]
     critical = [sheets.critical() for sheets in family]
     roots: dict[tuple[Any, ...], list[fmpq]] = {}
     arcs: list[_Arc] = []
     ends: dict[fmpq, list[_End]] = {}
-    with ctx.workprec(BITS):
+    with ctx.workprec(2 * BITS):
         for sheets, polys in zip(family, critical, strict=True):
             cuts = set()
             for poly in polys:
                 if (key := tuple(poly.coeffs())) not in roots:
-                    roots[key] = _roots_within(poly, low, high)
+                    roots[key] = roots_within(poly, low, high)
                 cuts.update(roots[key])
             arcs += _arcs(sheets, cuts, low, high, ends)
         events = [e for at in sorted(ends) for e in _events(ends[at], arcs)]
@@ -273,30 +152,28 @@ def trace(curves: list[Curve], low: fmpq, high: fmpq) -> tuple[list[Path], list[
 
 
 def _arcs(
-    sheets: _Sheets, cuts: set[fmpq], low: fmpq, high: fmpq, ends: dict[fmpq, list[_End]]
+    sheets: Sheets, cuts: set[fmpq], low: fmpq, high: fmpq, ends: dict[fmpq, list[_End]]
 ) -> list[_Arc]:
     """Cut one curve into arcs, and add the limits at its critical values to ``ends``."""
     bounds = sorted(cuts | {low, high})
-    gap = min([b - a for a, b in pairwise(bounds)] + [abs(t) for t in bounds if t])
-    if gap < max(abs(t) for t in cuts | {gap}) * NEARER:
-        raise TooHard("two critical values are too close to tell apart")
-    step = fmpq(2) ** (int(gap.p.bit_length()) - int(gap.q.bit_length()) - 1)
     limits = {}
-    for t in bounds:
-        for side in (-1, 1):
-            if t in cuts or low < t + side * step < high:
-                count = len(sheets.roots(t + side * step * NEAR))
-                limits[t, side] = [_End(sheets, j, t, side * step) for j in range(count)]
-                ends.setdefault(t, []).extend(limits[t, side])
+    for j, t in enumerate(bounds):
+        gap = min(abs(t - other) for other in [0, *bounds[max(j - 1, 0) : j + 2]] if other != t)
+        if gap < abs(t) * NEARER:
+            raise TooHard("two critical values are too close to tell apart")
+        step = fmpq(2) ** (int(gap.p.bit_length()) - int(gap.q.bit_length()) - 2)
+        # A point at an end of the range is classified by what lies outside it as well.
+        for side in (-1, 1) if t in cuts else (1,) if t == low else (-1,):
+            count = len(sheets.roots(t + side * step * NEAR))
+            limits[j, side] = [_End(sheets, k, t, side * step) for k in range(count)]
+            ends.setdefault(t, []).extend(limits[j, side])
     arcs = []
-    for a, b in pairwise(bounds):
-        t = (a + b) / 2
-        for j, u in enumerate(sheets.roots(t)):
-            if all(x >= 0 for x in sheets.ratios(sheets.states, u, t)):
-                stable = all(
-                    _hurwitz(c, k) > 0 for c in sheets.monic(u, t) for k in range(1, len(c))
-                )
-                arcs.append(_Arc(sheets, j, (limits[a, 1][j], limits[b, -1][j]), stable))
+    for j, (a, b) in enumerate(pairwise(bounds)):
+        for k, pair in enumerate(zip(limits[j, 1], limits[j + 1, -1], strict=True)):
+            if all(near >= 0 for near, _ in pair[0].pairs):
+                spectrum = sheets.probe(k, (a + b) / 2).spectrum
+                stable = all(_hurwitz(c, m) > 0 for c in spectrum for m in range(1, len(c)))
+                arcs.append(_Arc(sheets, k, pair, stable))
     return arcs
 
 
@@ -311,13 +188,12 @@ def _events(ends: list[_End], arcs: list[_Arc]) -> list[Event]:
     for group in groups:
         first = group[0]
         touching = [(arc, j) for arc in arcs for j in (0, 1) if arc.ends[j] in group]
-        if not touching:
-            continue
         value, state = float(first.at), np.array(first.state)
+        stabilities = {arc.stable for arc, _ in touching}
         if singular := any(end.singular for end in group):
-            if len({end.reach > 0 for end in group}) == 1:
+            if len({end.right for end in group}) == 1:
                 events.append(Event("fold", value, state))
-            elif len(group) > 2 or first.signs != group[1].signs:
+            elif len(group) > 2 or first.signs != group[1].signs or len(stabilities) > 1:
                 events.append(Event("transcritical", value, state))
         frequencies = max((end.frequencies for end in group), key=len)
         events += [Event("hopf", value, state, w) for w in sorted(set(frequencies))]
@@ -335,8 +211,7 @@ def _chains(arcs: list[_Arc]) -> list[list[tuple[_Arc, int]]]:
         met = [
             (other, k)
             for other, k in tips
-            if other.sheets is arc.sheets and other is not arc and other.ends[k].at == end.at
-            if end.state and other.ends[k].state and end.meets(other.ends[k])
+            if other.sheets is arc.sheets and other is not arc and end.meets(other.ends[k])
         ]
         if len(met) == 1:
             partner[arc, j] = met[0]

@@ -4,15 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import sympy as sp
 
 from ..model import Model
-
-_COMPILED: WeakKeyDictionary[Model, dict[Any, Any]] = WeakKeyDictionary()
-"""Compiled derivatives, which depend on the model alone. No result is ever kept."""
 
 
 class Family:
@@ -31,7 +27,8 @@ class Family:
         self.model, self.parameter, self.totals = model, parameter, tuple(totals)
         self._theta = np.array([float(values.get(x, 0)) for x in model.parameters])
         self._index = model.parameters.index(parameter)
-        self._code = _COMPILED.setdefault(model, {})
+        # Compiled derivatives depend on the model alone, and live as long as it does.
+        self._code = vars(model).setdefault("_compiled_derivatives", {})
         self._totals = None
         if totals:
             column = sp.Matrix(totals)

@@ -22,7 +22,7 @@ _BLOCK = 2**14  # points at a time, which bounds the memory and keeps the work i
 
 
 class Regime(IntEnum):
-    """What the equilibria, and the theorem that C >= 0 gives global stability, say of a point."""
+    """What the equilibria, and the two theorems on global stability, say of a point."""
 
     DISEASE_FREE = 0
     """R0 <= 1, and there is no endemic state."""
@@ -31,9 +31,9 @@ class Regime(IntEnum):
     UPPER_UNSTABLE = 2
     """R0 < 1, and there are two endemic states, neither of them stable."""
     GLOBALLY_STABLE = 3
-    """R0 > 1 and C >= 0, so the endemic state is globally stable."""
+    """R0 > 1, and C >= 0 or p c beta < mu, so the endemic state is globally stable."""
     LOCALLY_STABLE = 4
-    """R0 >= 1, and the one endemic state is locally stable, but that theorem does not apply."""
+    """R0 >= 1, and the one endemic state is locally stable, but neither theorem applies."""
     OSCILLATING = 5
     """R0 >= 1, and no equilibrium is stable, so almost no solution comes to rest."""
 
@@ -53,8 +53,9 @@ class Conditions:
         The other two states of an endemic equilibrium, in terms of i.
     characteristic
         (a1, a2, a3): the Jacobian at (s, e, i) has the polynomial z^3 + a1 z^2 + a2 z + a3.
-    C
-        The quantity whose sign gives global stability, in terms of i.
+    C, theorem_4
+        If R0 > 1, then C >= 0 gives global stability, and so does theorem_4 = mu - p c beta > 0.
+        The second adds something only where gamma < mu.
     """
 
     r0: sp.Expr
@@ -63,6 +64,7 @@ class Conditions:
     e: sp.Expr
     characteristic: tuple[sp.Expr, ...]
     C: sp.Expr
+    theorem_4: sp.Expr
 
 
 @cache
@@ -74,7 +76,7 @@ def conditions() -> Conditions:
     >>> conditions().r0
     beta*c*(k + mu*q)/((k + mu)*(gamma + mu + mu_d))
     """
-    s, e, i, beta = MODEL.symbols("s e i beta")
+    s, e, i, mu, p, c, beta = MODEL.symbols("s e i mu p c beta")
     f, J = MODEL.rhs, MODEL.jacobian
     s_star = sp.factor(-f[0].subs(s, 0) / J[0, 0])
     e_star = sp.factor((-f[1].subs(e, 0) / J[1, 1]).subs(s, s_star))
@@ -92,13 +94,14 @@ def conditions() -> Conditions:
         e=e_star,
         characteristic=(-J.trace(), sum(minors), -determinant),
         C=CONDITION_C,
+        theorem_4=mu - p * c * beta,
     )
 
 
 @cache
 def _compiled() -> tuple[Callable[..., np.ndarray], ...]:
     c = conditions()
-    parts = [c.r0, c.quadratic[:2], [c.s, c.e], [*c.characteristic, c.C]]
+    parts = [c.r0, c.quadratic[:2], [c.s, c.e], [*c.characteristic, c.C, c.theorem_4]]
     return tuple(MODEL.compile(part) for part in parts)
 
 
@@ -119,12 +122,8 @@ def regimes(r0: Any, p: Any, values: Values = FIGURE_2) -> np.ndarray:
     """
     theta = MODEL.parameter_vector({**values, "p": 0, "beta": 1})
     given = dict(zip(MODEL.parameter_names, theta, strict=True))
-    if (
-        theta.min() < 0
-        or given["q"] > 1
-        or not given["mu"] * given["c"] * (given["k"] + given["q"])
-    ):
-        raise ModelError("the parameters must be non-negative, with q <= 1 and mu, c, k + q > 0")
+    if theta.min() < 0 or given["q"] > 1 or not all(given[x] for x in ("mu", "k", "gamma", "c")):
+        raise ModelError("mu, k, gamma and c must be positive, mu_d at least 0, and q from 0 to 1")
     try:
         r0, p = np.broadcast_arrays(np.asarray(r0, dtype=float), np.asarray(p, dtype=float))
     except (TypeError, ValueError) as error:
@@ -149,10 +148,10 @@ def _classify(r0: np.ndarray, p: np.ndarray, fixed: np.ndarray) -> np.ndarray:
         # The larger root, in the form that does not cancel and allows d2 = 0.
         state[:, 2] = np.where(d1 > 0, -2 * d0 / (d1 + root), (root - d1) / (2 * d2))
         state[:, :2] = others(state, theta)
-        a1, a2, a3, C = tests(state, theta).T
+        a1, a2, a3, C, margin = tests(state, theta).T
     # At the larger root a3 > 0, so the rest of the Routh-Hurwitz criterion decides.
     stable = (a1 > 0) & (a1 * a2 > a3)
-    proved = (r0 > 1) & (C >= 0) & (fixed[column("gamma")] > 0)
+    proved = (r0 > 1) & ((C >= 0) | (margin > 0))
     return np.select(
         [~(state[:, 2] > 0), (r0 < 1) & stable, r0 < 1, proved, stable],
         list(Regime)[:-1],

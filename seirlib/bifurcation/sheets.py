@@ -1,0 +1,148 @@
+"""The real points of one curve of equilibria, and the parameter values at which they can change."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz_poly
+
+from .._algebra import Polynomial, TooHard, coefficients, factorise
+from .curves import Curve, Z
+
+BITS = 512
+MAX_DEGREE, MAX_HURWITZ = 600, 600_000
+_Table = list[fmpq_poly]  # the coefficients of the powers of u, as polynomials in t
+
+
+def rational(x: Any) -> fmpq:
+    """A float, or the midpoint of a ball."""
+    if isinstance(x, float):
+        return fmpq(*x.as_integer_ratio())
+    mantissa, exponent = x.mid().man_exp()
+    return mantissa * fmpq(2) ** int(exponent)
+
+
+def real_roots(poly: fmpz_poly) -> list[arb]:
+    """Enclosures of the distinct real roots, in increasing order."""
+    if poly.degree() == 1:
+        return [arb(-poly[0]) / poly[1]]
+    if poly.degree() == 2 and (discriminant := poly[1] ** 2 - 4 * poly[0] * poly[2]):
+        if discriminant < 0:
+            return []
+        root = arb(discriminant).sqrt()
+        twice = -poly[1] - root if poly[1] > 0 else root - poly[1]  # this form does not cancel
+        roots = [twice / (2 * poly[2]), 2 * poly[0] / twice]
+        return roots if (poly[1] > 0) == (poly[2] > 0) else roots[::-1]
+    return sorted((z.real for z, _ in poly.complex_roots() if z.imag.is_zero()), key=arb.mid)
+
+
+def roots_within(poly: fmpz_poly, low: fmpq, high: fmpq) -> list[fmpq]:
+    """The roots of an irreducible polynomial: exact if rational, else to `BITS` bits."""
+    if poly.degree() == 1:
+        roots = [fmpq(-poly[0], poly[1])]
+    else:
+        # Descartes' rule, with the interval mapped to the positive axis, often shows there is none.
+        unit = fmpq_poly(poly)(fmpq_poly([low, high - low])).numer()
+        signs = {c > 0 for c in fmpz_poly(unit.coeffs()[::-1])(fmpz_poly([1, 1])).coeffs() if c}
+        with ctx.workprec(BITS):
+            roots = [rational(+root) for root in real_roots(poly)] if len(signs) > 1 else []
+    return [root for root in roots if low <= root <= high]
+
+
+def _univariate(poly: Polynomial) -> fmpz_poly:
+    """A polynomial that holds only t."""
+    dense = [0] * (poly.degrees()[1] + 1)
+    for powers, coefficient in poly.terms():
+        dense[powers[1]] = coefficient
+    return fmpz_poly(dense)
+
+
+def _table(poly: Polynomial) -> _Table:
+    return [fmpq_poly(_univariate(c)) for c in coefficients(poly, 0)]
+
+
+def _value(table: _Table, u: arb, t: fmpq) -> arb:
+    return arb(table[0](t)) if len(table) == 1 else arb_poly([c(t) for c in table])(u)
+
+
+class Probe(NamedTuple):
+    """Balls for one point of a curve. Each factor of ``spectrum`` is monic, lowest power first."""
+
+    states: list[arb]
+    divisors: list[arb]
+    spectrum: list[list[arb]]
+
+
+class Sheets:
+    """The real points of a curve over each value of t, numbered in order of u."""
+
+    def __init__(self, curve: Curve) -> None:
+        self.curve = curve
+        self._equation = _table(curve.equation)
+        self._states = [(_table(x.top), _table(x.bottom)) for x in curve.states]
+        self._divisors = [(_table(x.top), _table(x.bottom)) for x in curve.divisors]
+        self._spectrum = [[_table(c) for c in coefficients(f, 2)] for f in curve.spectrum]
+        self._constant: list[float] = []
+        if all(x.top.is_constant() and x.bottom.is_constant() for x in curve.states):
+            self._constant = [
+                float(sum(x.top.coeffs()) / fmpq(*x.bottom.coeffs())) for x in curve.states
+            ]
+        self._roots: dict[tuple[Any, ...], list[arb]] = {}
+
+    def roots(self, t: fmpq) -> list[arb]:
+        if (key := (t.p, t.q, ctx.prec)) not in self._roots:
+            self._roots[key] = real_roots(fmpq_poly([c(t) for c in self._equation]).numer())
+        return self._roots[key]
+
+    def state(self, sheet: int, t: fmpq) -> list[float]:
+        """The state at a value that is not critical, to the accuracy of a float."""
+        return self._constant or [float(x) for x in self._ratios(self._states, sheet, t, 54)]
+
+    def probe(self, sheet: int, t: fmpq) -> Probe:
+        """All that matters at a value that is not critical, to `BITS` bits."""
+        monic = [[(c, factor[-1]) for c in factor] for factor in self._spectrum]
+        groups = [self._states, self._divisors, *monic]
+        states, divisors, *spectrum = (self._ratios(group, sheet, t, BITS) for group in groups)
+        return Probe(states, divisors, spectrum)
+
+    def _ratios(self, ratios: list[Any], sheet: int, t: fmpq, goal: int) -> list[arb]:
+        for bits in (2 * goal, 8 * goal, 32 * BITS):
+            with ctx.workprec(bits):
+                u = self.roots(t)[sheet]
+                balls = [_value(top, u, t) / _value(bottom, u, t) for top, bottom in ratios]
+            if all(ball.rel_accuracy_bits() >= goal for ball in balls):
+                return balls
+        if all(ball.is_finite() and ball.rad() < arb(2) ** (-8 * BITS) for ball in balls):
+            return balls  # one of them vanishes on the whole curve
+        raise TooHard("too many digits cancel on a curve of equilibria")
+
+    def critical(self) -> list[fmpz_poly]:
+        """Irreducible polynomials in t, among whose roots are all the critical values."""
+        curve, p = self.curve, self.curve.equation
+        du, dt, _ = p.degrees()
+        tests = [
+            p.derivative(0),
+            *(f for x in curve.states + curve.divisors for f in (x.top, x.bottom)),
+        ]
+        for factor in curve.spectrum:
+            c, (fu, ft, m) = coefficients(factor, 2), factor.degrees()
+            tests += [c[0], c[-1]]
+            if m > 1:  # Two roots sum to zero where the even and the odd part have a common root.
+                if m**4 * (fu + 1) * (ft + 1) > MAX_HURWITZ:
+                    raise TooHard("the test for Hopf points would be too large")
+                even, odd = (sum(a * Z**k for k, a in enumerate(c[j::2])) for j in (0, 1))
+                tests.append(even.resultant(odd, 2) if odd else odd)
+                if m > 2 and not tests[-1] % p:
+                    raise TooHard("two eigenvalues sum to zero all along a branch")
+        distinct: list[Polynomial] = []
+        for test in tests:
+            distinct += [
+                f for f, _ in factorise(test)[1] if f != p and f != -p and f not in distinct
+            ]
+        found = [_univariate(coefficients(p, 0)[-1])]
+        for f in distinct:
+            degree = du * f.degrees()[1] + dt * f.degrees()[0]
+            if degree > MAX_DEGREE:
+                raise TooHard(f"a resultant would have a degree above {MAX_DEGREE}")
+            found.append(_univariate(p.resultant(f, 0) if f.degrees()[0] else f))
+        return [f for poly in found for f, _ in poly.factor()[1]]
