@@ -59,6 +59,16 @@ def without_cancellation(f: sp.Expr) -> sp.Expr:
     return f.func(*parts)
 
 
+def add(*terms: sp.Expr) -> sp.Expr:
+    """Add, and take for zero a number whose terms cancel to 65 digits: they have only 80."""
+    total = sp.Add(*terms)
+    if len(terms) > 1 and total.is_number and not is_undefined(total):
+        sizes = [abs(f if f.is_Number else f.evalf(80)) for f in (total, *terms) if f.is_number]
+        if float(sizes[0]) < 1e-65 * max(map(float, sizes)):
+            return sp.S.Zero
+    return total
+
+
 class Tangent:
     """Values and first derivatives of formulas at a point, by the chain rule.
 
@@ -88,7 +98,8 @@ class Tangent:
             return f.xreplace(point), slopes
         values, inner = zip(*map(self, f.args), strict=True)
         zeros = [j for j, value in enumerate(values) if value.is_Number and value.is_zero]
-        value, moving = f.func(*values), [j for j, slopes in enumerate(inner) if slopes]
+        value = add(*values) if f.is_Add else f.func(*values)
+        moving = [j for j, slopes in enumerate(inner) if slopes]
         if f.is_Add:
             outer = dict.fromkeys(moving, sp.S.One)
         elif f.is_Mul:
@@ -109,7 +120,7 @@ class Tangent:
             if factor is not sp.S.Zero:
                 for x, slope in inner[j].items():
                     parts.setdefault(x, []).append(factor * slope)
-        return value, {x: sp.Add(*terms) for x, terms in parts.items()}
+        return value, {x: add(*terms) for x, terms in parts.items()}
 
 
 def _is_steep(slopes: Slopes) -> bool:

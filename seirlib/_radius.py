@@ -65,12 +65,9 @@ class SymbolicProduct:
         return min(factored(f), f, key=_length) if _length(f) < 150 else f
 
     def formula(self, ratio: Ratio) -> sp.Expr:
-        return self.ring.factored(ratio, lambda poly: self._tidy(self._nested(poly)))
-
-    def _nested(self, poly: Polynomial) -> sp.Expr:
-        if len(poly) > 500:
+        if len(ratio.top) + len(ratio.bottom) > 500:
             raise TooHard("the formula would have more than 500 terms")
-        return self.ring.expanded(poly)
+        return self.ring.factored(ratio, lambda poly: self._tidy(self.ring.expanded(poly)))
 
     def matrix(self) -> sp.ImmutableMatrix:
         zeros = [sp.S.Zero] * self.size
@@ -82,7 +79,8 @@ class SymbolicProduct:
     def radii(self, sample: Callable[[sp.Expr], float]) -> list[sp.Expr]:
         """The spectral radius of each irreducible block. ``sample`` evaluates at typical values."""
         K = [[self.rows[i][j] for j in self.active] for i in self.active]
-        parts = [[[K[i][j] for j in block] for i in block] for block in blocks(K and _pattern(K))]
+        pattern = np.reshape([bool(entry) for row in K for entry in row], (len(K), len(K)))
+        parts = [[[K[i][j] for j in block] for i in block] for block in blocks(pattern)]
         return [self._perron(part, sample) for part in parts]
 
     def _perron(self, K: list[list[Ratio]], sample: Callable[[sp.Expr], float]) -> sp.Expr:
@@ -134,10 +132,6 @@ class SymbolicProduct:
                 M = [[M[i][j] - c if i == j else M[i][j] for j in n] for i in n]
                 M = [[sum((K[i][m] * M[m][j] for m in n), zero) for j in n] for i in n]
         return total.top
-
-
-def _pattern(K: list[list[Ratio]]) -> list[list[bool]]:
-    return [[bool(entry) for entry in row] for row in K]
 
 
 def _length(f: sp.Expr) -> int:

@@ -29,11 +29,13 @@ class Solution:
     """A point, as rationals or to `DIGITS` digits, and the continuum that it stands for, if any.
 
     The ``family`` gives each unknown in terms of the free ones; an unknown without a formula is
-    left out of it.
+    left out of it. ``singular`` marks a root of a search whose Jacobian may be singular, which
+    then has fewer correct digits.
     """
 
     point: Point
     family: Point | None = None
+    singular: bool = False
 
 
 def nonnegative_solutions(

@@ -95,7 +95,7 @@ def _search(
             family = None
             if support in continua:  # one point stands for all
                 continua[support], family = True, {x: f for x, f in point.items() if f == 0}
-            found.append(Solution(point, family))
+            found.append(Solution(point, family, system.is_flat(floats([[*point.values()]])[0])))
     return found
 
 

@@ -59,7 +59,15 @@ class Run:
         t, rtol = self.t[-1], self.rtol
         rate = np.max(np.abs(rhs(y)) / (np.abs(y) + atol / rtol))
         first = min(max(1e-7 / rate, 1e-13 * t, 1e-150 * end), 1e-7 * end, end - t)
-        return LSODA(lambda _, y: rhs(y), t, y, end, first, rtol=rtol, atol=atol.copy())
+
+        def jacobian(_: float, y: np.ndarray) -> np.ndarray:
+            nudges = 1e-8 * (np.abs(y) + atol / rtol)
+            return (rhs(y + np.diag(nudges)) - rhs(y)).T / nudges
+
+        options = (
+            {"jac": jacobian} if rhs is self.rhs and len(y) > 20 else {}
+        )  # all columns at once
+        return LSODA(lambda _, y: rhs(y), t, y, end, first, rtol=rtol, atol=atol.copy(), **options)
 
     def _follow(self, solver: Any, decode: Function | None = None) -> bool:
         """Record steps until the end, or until the tolerances change. True if the solver failed."""

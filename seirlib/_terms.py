@@ -6,7 +6,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
@@ -80,10 +80,9 @@ class Classifier:
         taken = [-term for term in f.args if _is_negative(term)]
         if not (f.is_Add and whole and taken and all(map(self.states_in, taken))):
             return False
-        if whole == [1]:
-            return True
-        plain = all(term in self.uninfected or not self.states_in(term) for term in whole)
-        return plain and bool(self.infected.intersection(taken))
+        bare = [[term.as_coeff_Mul()[1] for term in side] for side in (whole, taken)]
+        plain = all(term in self.uninfected or not self.states_in(term) for term in bare[0])
+        return whole == [1] or (plain and bool(self.infected.intersection(bare[1])))
 
     def products(self, f: sp.Expr) -> list[tuple[sp.Expr, ...]]:
         """Multiply out the sums that hold states, pools apart. A sum kept whole is positive."""
@@ -137,9 +136,9 @@ class Classifier:
             and (self.states_in(x) & self.uninfected or self.is_pool(x))
         ]
 
-    def losers(self, piece: _Piece, among: set[sp.Symbol]) -> list[sp.Symbol]:
-        """The states that lose a term of this shape, those with a parameter in common first."""
-        found = [(x, p) for x, p in self.alike[piece.shape] if x in among and p.sign < 0]
+    def losers(self, piece: _Piece) -> list[sp.Symbol]:
+        """The uninfected that lose a term of this shape, those with a like rate first."""
+        found = [(x, p) for x, p in self.alike[piece.shape] if x in self.uninfected and p.sign < 0]
         found.sort(key=lambda pair: -len(pair[1].rate.free_symbols & piece.rate.free_symbols))
         return [x for x, _ in found]
 
@@ -166,51 +165,46 @@ class Classifier:
 
     def corrections(self, x: sp.Symbol, gain: _Piece) -> Iterator[_Piece]:
         """The losses that are multiples of a gain, as when ``beta*(1 - I)*I`` is multiplied out."""
+        own, states = gain.rate.free_symbols, self.states_in(gain.shape)
         for piece in self.pieces[x]:
-            if piece.sign < 0 and (gain.rate.free_symbols or piece.shape == gain.shape):
-                ratio = piece.shape / gain.shape
-                shared = {
-                    s for s in gain.rate.free_symbols if sp.degree(sp.denom(gain.rate), s) < 1
-                }
-                if not (ratio == 1 or ratio in self.states):
-                    continue
-                rest = piece.rate / gain.rate
-                if not rest.free_symbols & gain.rate.free_symbols or (
-                    ratio != 1 and shared & piece.rate.free_symbols
-                ):
+            if piece.sign > 0 or not states <= self.states_in(piece.shape):
+                continue
+            if piece.shape == gain.shape:
+                if own and not (piece.rate / gain.rate).free_symbols & own:
                     yield piece
+            elif own & piece.rate.free_symbols and piece.shape / gain.shape in self.states:
+                yield piece
+
+    def origin(self, x: sp.Symbol, gain: _Piece) -> sp.Symbol | None:
+        """The infected state with a loss that accounts for a gain; x itself comes last."""
+        own = gain.rate.free_symbols
+        found = (
+            y
+            for y, p in self.alike[gain.shape]
+            if y in self.infected and p.sign < 0
+            if own & p.rate.free_symbols or (not own and y != x)
+        )
+        return min(found, key=lambda y: y == x, default=None)
 
     def gain(self, x: sp.Symbol, piece: _Piece) -> tuple[str, str]:
-        origins = [y for y in self.losers(piece, self.infected) if y != x]
+        """The kind of a positive term, and the reason."""
         if not self.states_in(piece.shape) & self.infected:
             return TRANSFER, "an inflow that needs no infection"
+        origin = self.origin(x, piece)
         if sources := self.sources(piece.shape):
-            if losers := self.losers(piece, self.uninfected):
+            if losers := self.losers(piece):
                 return NEW, f"taken from {losers[0]}, which is uninfected"
-            if not origins:
+            if origin in (None, x):
                 return NEW, f"proportional to the uninfected {sources[0]}"
         elif (debtor := self.debtor(piece)) is not None:
             return NEW, f"taken from {debtor}, which is uninfected"
-        elif not self.moves(x, piece) and any(
-            p.shape / piece.shape in self.infected for p in self.corrections(x, piece)
-        ):
+        if origin == x:
+            return TRANSFER, f"the part of a loss that stays in {x}"
+        if origin is not None:
+            return TRANSFER, f"from {origin}, which is already infected"
+        if any(p.shape / piece.shape in self.infected for p in self.corrections(x, piece)):
             return NEW, "limited by the share that is already infected"
-        if moved := self.moves(x, piece):
-            return TRANSFER, f"from {moved[0]}, which is already infected"
         return PRODUCTION, "takes no one from another state"
-
-    def moves(self, x: sp.Symbol, piece: _Piece) -> list[sp.Symbol]:
-        """The infected states whose losses account for a gain."""
-        own = piece.rate.free_symbols
-        return [
-            y
-            for y, p in sorted(self.alike[piece.shape], key=lambda pair: pair[0] == x)
-            if y in self.infected
-            and p.sign < 0
-            and (
-                own & p.rate.free_symbols or (not own and y != x) or piece.shape not in self.states
-            )
-        ]
 
     def terms(self) -> list[Term]:
         found = []
@@ -226,4 +220,7 @@ class Classifier:
             for piece in sorted(self.pieces[x], key=lambda p: -p.sign):
                 loss = (NEW, "part of a gain above") if piece in parts else (LOSS, f"leaves {name}")
                 found.append(Term(name, piece.expression, *gains.get(piece, loss)))
+        if all(term.kind != NEW for term in found) and not self.model.new_infections:
+            only = {"kind": NEW, "reason": "no other gain adds to the infected"}
+            return [replace(t, **only) if t.kind == PRODUCTION else t for t in found]
         return found

@@ -3,27 +3,27 @@
 from __future__ import annotations
 
 import contextlib
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import flint
 import numpy as np
 import sympy as sp
-from mpmath import MPContext
 
-from ._algebra import Ring, TooHard, solve_linear
-from ._calculus import STEEP, Tangent, floats, is_undefined, spectrum, substitute
+from ._algebra import Ratio, Ring, TooHard
+from ._calculus import STEEP, Tangent, add, floats, is_undefined, spectrum, substitute
 from ._display import FrozenDict, html_table
-from ._radius import numeric_product, numeric_radius
-from ._roots import DIGITS, Point, nonnegative_solutions
-from .conservation import _relations
-from .errors import ComputationError, ModelError
+from ._radius import Rows, numeric_product, numeric_radius
+from ._roots import DIGITS, Point, _float, nonnegative_solutions
+from .conservation import _counters, _relations
+from .errors import ModelError
 from .model import Model, Values, exact
 from .reproduction import _Splitting
+from .steady_states import _reduced_jacobian
 
-_MP = MPContext()
-_MP.dps = DIGITS
 _STEP = sp.Rational(1, 10**25)  # for difference quotients, which then have 25 correct digits
 _ZERO = 1e-18  # a sum this small beside its terms counts as zero
 
@@ -112,39 +112,28 @@ def centre_manifold(
     path = _Path(_Splitting(model), fixed, model[name], initial)
     value, *others = sorted(path.thresholds(near), key=lambda x: abs(x - near))
 
-    point, growth = path.at(value)
-    if loose := [x.name for x, f in point.items() if f == x and x in path.acting]:
+    state, growth = path.at(value)
+    counters = _counters(model)
+    point = {x: f for x, f in state.items() if x not in counters}
+    if loose := [x.name for x, f in point.items() if f == x]:
         raise ModelError(
             f"the disease-free states form a continuum in {', '.join(loose)}: "
             "give the disease-free state, or a start"
         )
-    point = {x: f if f.is_number else sp.S.Zero for x, f in point.items() if x in path.acting}
     sides = dict(zip(model.states, substitute(model, {**fixed, model[name]: value}), strict=True))
-    infected = [x for x in path.split.infected if x in point]
-    w, v = _null_vectors([sides[x] for x in point], point, infected, name)
+    infected = path.split.infected
+    varying = dict(zip(model.states, substitute(model, fixed), strict=True))
+    totals = _relations([varying[x] for x in point])
+    w, v = _null_vectors([sides[x] for x in point], point, totals, infected, name)
 
     a = _curvature([sides[x] for x in infected], point, w, [v[x] for x in infected])
-    step = _STEP * (value or 1)
-    change = (path.at(value + step)[1] - growth) / _MP.mpf(step)
-    pairs = [(k, x) for k, x in enumerate(path.split.infected) if x in point]
-    terms = [v[x] * change[i, j] * w[y] for i, x in pairs for j, y in pairs]
-    floor = sum(abs(v[x] * growth[i, j] * w[y]) for i, x in pairs for j, y in pairs) / (value or 1)
-    b = _sum(terms, floor)
+    unit, left, right = value or 1, [v[x] for x in infected], [w[x] for x in infected]
+    b = _change(left, growth, path.at(value + _STEP * unit)[1], right, _STEP) / float(unit)
     direction = "undecided" if a == 0 or b == 0 else "backward" if a > 0 else "forward"
-    state, right, left = (FrozenDict({x.name: float(f[x]) for x in point}) for f in (point, w, v))
+    named = (FrozenDict({x.name: float(f) for x, f in part.items()}) for part in (state, w, v))
+    at, w_named, v_named = named
     rest = tuple(sorted(map(float, others)))
-    return CentreManifold(name, float(value), a, b, direction, state, right, left, rest)
-
-
-def _sum(terms: Sequence[Any], floor: Any = 0) -> float:
-    total = sum(terms)
-    return float(total) if abs(total) > _ZERO * (floor + sum(map(abs, terms))) else 0.0
-
-
-def _matrix(rows: Sequence[Sequence[sp.Expr]]) -> Any:
-    if any(is_undefined(f) or f.has(STEEP) for row in rows for f in row):
-        raise ModelError("the equations are not differentiable at the disease-free state")
-    return _MP.matrix([[_MP.mpf(f.evalf(DIGITS)) if f else 0 for f in row] for row in rows])
+    return CentreManifold(name, float(value), a, b, direction, at, w_named, v_named, rest)
 
 
 class _Path:
@@ -154,11 +143,11 @@ class _Path:
         self, split: _Splitting, fixed: Point, parameter: sp.Symbol, initial: Values | None
     ) -> None:
         self.split, self.fixed, self.parameter, self.initial = split, fixed, parameter, initial
-        self.acting = set(split.infected) | split.model.rhs.free_symbols  # not mere counters
 
-    def at(self, value: sp.Expr) -> tuple[Point, Any]:
+    def at(self, value: sp.Expr) -> tuple[Point, Rows]:
+        """The disease-free state, and F - V."""
         state, F, V = self.split.linearise({**self.fixed, self.parameter: value}, self.initial)
-        return state.point, _matrix(F) - _matrix(V)
+        return state.point, _finite(_difference(F, V))
 
     def excess(self, value: Any) -> float:
         """R0 - 1, or NaN where the method does not apply."""
@@ -170,42 +159,45 @@ class _Path:
         return math.nan
 
     def thresholds(self, near: sp.Rational) -> list[sp.Rational]:
-        try:
-            found, where = self.isolate(), "for no non-negative value"
-        except TooHard:
-            found, where = self.scan(near), "nowhere in a numerical search over values"
-        if not found:
-            self.at(near)  # raises, if the fault lies deeper
-            excess = self.excess(near)
-            side = "" if math.isnan(excess) else f": it is {excess + 1:.6g} at {float(near):g}"
-            raise ModelError(f"R0 passes 1 {where} of {self.parameter}{side}")
-        return found
+        if found := self.isolate() or self.scan(near):
+            return found
+        self.at(near)  # raises, if the fault lies deeper
+        excess = self.excess(near)
+        known = "" if math.isnan(excess) else f": at {float(near):g}, R0 is {excess + 1:.6g}"
+        raise ModelError(
+            f"found no non-negative value of {self.parameter} that makes R0 = 1{known}"
+        )
 
     def isolate(self) -> list[sp.Rational]:
-        """The roots of det(F - V) at which R0 = 1."""
+        """The roots of det(F - V) at which R0 = 1, if that is a small rational function."""
+        if len(self.split.infected) > 12:
+            return []
         try:
-            _, F, V = self.split.linearise(self.fixed, self.initial)
-        except ModelError as error:
-            raise TooHard(str(error)) from None
-        rows = [[f - g for f, g in zip(*pair, strict=True)] for pair in zip(F, V, strict=True)]
-        ring = Ring((f for row in rows for f in row), [self.parameter])
-        if len(ring.atoms) > 1 or len(rows) > 12:
-            raise TooHard("R0 is not a small algebraic function of the parameter")
-        determinant = _determinant([[ring.ratio(f) for f in row] for row in rows], ring)
-        found, _ = nonnegative_solutions([ring.expanded(determinant.top)], [self.parameter])
-        roots = [sp.Rational(s.point[self.parameter]) for s in found if not s.family]
+            rows = _difference(*self.split.linearise(self.fixed, self.initial)[1:])
+            ring = Ring((f for row in rows for f in row), [self.parameter])
+            determinant = _determinant([[ring.ratio(f) for f in row] for row in rows], ring)
+            found, _ = nonnegative_solutions([ring.expanded(determinant.top)], [self.parameter])
+        except (TooHard, ModelError):
+            return []
+        roots = [sp.Rational(s.point[self.parameter]) for s in found if s.family is None]
         return [root for root in roots if abs(self.excess(root)) < 1e-8]
 
     def scan(self, near: sp.Rational) -> list[sp.Rational]:
         """Bracket the sign changes of R0 - 1 on a grid, and refine them."""
         from scipy.optimize import brentq
 
-        powers = [-12, -8, -5, -3, -2, -1, -0.6, -0.3, -0.1]
-        grid = float(abs(near) or 1) * 10.0 ** np.array([*powers, 0, *(-k for k in powers[::-1])])
-        samples = [(x, y) for x in (0, *grid) if not math.isnan(y := self.excess(x))]
+        powers = np.array([0, 0.1, 0.3, 0.6, 1, 2, 3, 5, 8, 12])
+        grid = np.union1d([0, 1], float(abs(near) or 1) * 10 ** np.append(powers, -powers))
+        samples = {x: self.excess(x) for x in grid}
+        for pair in itertools.pairwise(grid):  # go up to where the method ceases to apply
+            inside, outside = sorted(pair, key=lambda x: math.isnan(samples[x]))
+            for _ in range(10 * (math.isnan(samples[outside]) > math.isnan(samples[inside]))):
+                samples[middle] = self.excess(middle := (inside + outside) / 2)
+                lost = math.isnan(samples[middle])
+                inside, outside = (inside, middle) if lost else (middle, outside)
         found = []
-        for (low, left), (high, right) in zip(samples, samples[1:], strict=False):
-            if (left < 0) != (right < 0):
+        for low, high in itertools.pairwise(sorted(samples)):
+            if samples[low] < 0 <= samples[high] or samples[high] < 0 <= samples[low]:
                 with contextlib.suppress(ValueError, RuntimeError):
                     root = brentq(lambda x: math.atan(self.excess(x)), low, high, xtol=1e-300)
                     if abs(self.excess(root)) < 1e-8:
@@ -213,19 +205,38 @@ class _Path:
         return found
 
     def refine(self, root: sp.Rational) -> sp.Rational:
-        points = [root * (1 + sp.Rational(1, 10**15)), root]
-        heights = [_MP.det(self.at(x)[1]) for x in points]
-        for _ in range(2):
-            if heights[-1] != heights[-2]:
-                share = sp.Rational(str(heights[-1] / (heights[-1] - heights[-2])))
-                points.append(
-                    sp.Rational((points[-1] - share * (points[-1] - points[-2])).n(DIGITS))
-                )
-                heights.append(_MP.det(self.at(points[-1])[1]))
-        return points[-1]
+        """Add digits to a root of det(F - V) by the secant method."""
+
+        def height(value: sp.Rational) -> sp.Expr:
+            with flint.ctx.workprec(8 * DIGITS):
+                return _float(_balls(self.at(value)[1]).det())
+
+        last = root * (1 + sp.Rational(1, 10**15))
+        before = height(last)
+        for _ in range(3):
+            if (now := height(root)) == before:
+                break
+            last, before, root = root, now, sp.Rational(root - now * (root - last) / (now - before))
+        return root
 
 
-def _determinant(rows: list[list[Any]], ring: Ring) -> Any:
+def _difference(F: Rows, V: Rows) -> Rows:
+    return [[add(f, -g) for f, g in zip(*pair, strict=True)] for pair in zip(F, V, strict=True)]
+
+
+def _finite(rows: Rows) -> Rows:
+    if any(is_undefined(f) or f.has(STEEP) for row in rows for f in row if f is not sp.S.Zero):
+        raise ModelError("the equations are not differentiable at the disease-free state")
+    return [[f if f.is_Number else f.evalf(DIGITS) for f in row] for row in rows]
+
+
+def _balls(rows: Rows) -> Any:
+    digits = [[str(sp.N(f, DIGITS)) if f else 0 for f in row] for row in rows]
+    return flint.arb_mat(digits).mid()
+
+
+def _determinant(rows: list[list[Ratio]], ring: Ring) -> Ratio:
+    """The determinant, up to its sign."""
     total = ring.number(1)
     while rows:
         pivot = next((row for row in rows if row[0]), None)
@@ -241,56 +252,64 @@ def _determinant(rows: list[list[Any]], ring: Ring) -> Any:
 
 
 def _null_vectors(
-    sides: list[sp.Expr], point: Point, infected: list[sp.Symbol], name: str
-) -> tuple[dict[sp.Symbol, Any], dict[sp.Symbol, Any]]:
-    from .steady_states import _reduced_jacobian
-
-    states, totals = list(point), _relations(sides)
-    rows = Tangent(point, states).rows(sides)
-    J = _matrix(rows)
-    eigenvalues = spectrum(_reduced_jacobian(sides, point, totals))
-    if (eigenvalues.real >= 0).sum() != 1:
+    sides: list[sp.Expr],
+    point: Point,
+    totals: list[dict[int, sp.Rational]],
+    infected: list[sp.Symbol],
+    name: str,
+) -> tuple[Point, Point]:
+    """The right null vector, along which no conserved total changes, and the left one."""
+    states = list(point)
+    J = _finite(Tangent(point, states).rows(sides))
+    growth = spectrum(_reduced_jacobian(sides, point, totals)).real
+    if (growth >= 0).sum() != 1 or (growth > 0).any():
         cause = (
             "the disease-free state is unstable in another direction"
-            if (eigenvalues.real > 0).any()
+            if (growth > 0).any()
             else "0 is not a simple eigenvalue, as when strains tie or no susceptibles are renewed"
         )
         raise ModelError(f"the theorem does not apply where {name} makes R0 = 1: {cause}")
     inside = [states.index(x) for x in infected]
-    for weights in totals:  # a total replaces the equation of one of its uninfected states
-        ...
-    rows_w = [[J[i, j] for j in range(len(states))] for i in range(len(states))]
-    rows_w += [[_MP.mpf(weights.get(j, 0)) for j in range(len(states))] for weights in totals]
-    w = _solve(rows_w, [int(j in inside) for j in range(len(states))])
-    v = _solve([[J[i, j] for i in inside] for j in inside], [w[i] for i in inside])
-    return dict(zip(states, w, strict=True)), dict.fromkeys(states, 0) | dict(
-        zip(infected, v, strict=True)
-    )
+    levels = [[weights.get(j, 0) for j in range(len(states))] for weights in totals]
+    w = _null_vector([*J, *levels], [int(x in infected) for x in states])
+    v = _null_vector([[J[i][j] for i in inside] for j in inside], [w[i] for i in inside])
+    left = dict.fromkeys(states, sp.S.Zero) | dict(zip(infected, v, strict=True))
+    return dict(zip(states, w, strict=True)), left
 
 
-def _solve(rows: list[list[Any]], scale: list[Any]) -> list[Any]:
+def _null_vector(rows: Rows, scale: Sequence[Any]) -> list[sp.Expr]:
     """The null vector x of a matrix with scale.x = 1, by least squares in many digits."""
-    import flint
-
     with flint.ctx.workprec(8 * DIGITS):
-        A = flint.arb_mat([[flint.arb(str(x)).mid() for x in row] for row in (*rows, scale)])
-        target = flint.arb_mat([[0]] * len(rows) + [[1]])
+        A, target = _balls([*rows, scale]), flint.arb_mat([[0]] * len(rows) + [[1]])
         x = (A.transpose() * A).solve(A.transpose() * target, algorithm="approx")
-        found = [_MP.mpf(entry.mid().str(DIGITS, radius=False)) for entry in x.entries()]
-    return [x if abs(x) > 1e-30 * max(map(abs, found)) else _MP.zero for x in found]
+        found = [_float(entry) for entry in x.entries()]
+    tiny = 1e-35 * max(map(abs, found))
+    return [entry if abs(entry) > tiny else sp.S.Zero for entry in found]
 
 
-def _curvature(sides: list[sp.Expr], point: Point, w: dict[sp.Symbol, Any], v: list[Any]) -> float:
-    """The coefficient a, from the change of the Jacobian along w."""
-    size = min((abs(f / w[x]) for x, f in point.items() if f and w[x]), default=1)
-    base = _matrix(Tangent(point, list(point)).rows(sides))
-    found = []
-    for step in (_MP.mpf(_STEP * size), _MP.mpf(_STEP * size) / 1000):
-        moved = {x: sp.Float(_MP.mpf(f) + step * w[x], DIGITS) for x, f in point.items()}
-        change = (_matrix(Tangent(moved, list(point)).rows(sides)) - base) / step
-        pairs = [(k, j, v[k] * w[x]) for k in range(len(v)) for j, x in enumerate(point)]
-        floor = sum(abs(c * base[k, j]) for k, j, c in pairs) / _MP.mpf(size)
-        found.append(_sum([c * change[k, j] for k, j, c in pairs], floor))
-    if not math.isclose(*found, rel_tol=1e-6):
+def _change(v: Sequence[Any], before: Rows, after: Rows, w: Sequence[Any], step: sp.Expr) -> float:
+    """The difference quotient of v.M.w, or 0 if it is lost among the terms that make it up."""
+    entries = [
+        (v[i] * w[j], old, new)
+        for i, pair in enumerate(zip(before, after, strict=True))
+        for j, (old, new) in enumerate(zip(*pair, strict=True))
+        if old != 0 or new != 0
+    ]
+    terms = [weight * (new - old) / step for weight, old, new in entries]
+    size = sum(map(abs, terms)) + sum(abs(weight * old) for weight, old, _ in entries)
+    return float(sum(terms)) if abs(sum(terms)) > _ZERO * size else 0.0
+
+
+def _curvature(sides: list[sp.Expr], point: Point, w: Point, v: list[sp.Expr]) -> float:
+    """The coefficient a, from the change of the Jacobian along w over two tiny steps."""
+    unit = min((abs(f / w[x]) for x, f in point.items() if f and w[x]), default=1)
+    base, found = _finite(Tangent(point, list(point)).rows(sides)), []
+    for step in (_STEP, _STEP / 1000):
+        moved = {x: f + step * unit * w[x] for x, f in point.items()}
+        rows = _finite(Tangent(moved, list(point)).rows(sides))
+        found.append(_change(v, base, rows, list(w.values()), step) / float(unit))
+    if abs(found[1]) < 0.9 * abs(found[0]):
+        return 0.0  # a power between 2 and 3
+    if not math.isclose(*found, rel_tol=1e-4):
         raise ModelError("the equations are not twice differentiable at the disease-free state")
     return found[1]

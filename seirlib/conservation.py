@@ -45,6 +45,12 @@ def conserved_totals(model: Model, values: Values | None = None) -> tuple[sp.Exp
     return tuple(_total(weights, model.states) for weights in _relations(sides))
 
 
+def _counters(model: Model) -> list[sp.Symbol]:
+    """The uninfected states that act on nothing, such as a running total of cases."""
+    acting = model.rhs.free_symbols
+    return [x for x in model.states if x not in acting and x.name not in model.infected]
+
+
 def _total(weights: dict[int, sp.Rational], states: Sequence[Any]) -> sp.Expr:
     return sp.Add(*(weight * states[j] for j, weight in weights.items()))
 

@@ -188,7 +188,9 @@ def next_generation(
     except TooHard as obstacle:
         raise ComputationError(f"{obstacle}: give values, or the disease-free state") from None
     notes = list(state.notes)
-    if shed := [str(term.expression) for term in split.terms if term.kind == PRODUCTION]:
+    tangent = Tangent({**theta, **state.point}, split.infected)
+    produced = (term.expression for term in split.terms if term.kind == PRODUCTION)
+    if shed := [str(f) for f in produced if any(slope != 0 for slope in tangent(f)[1].values())]:
         notes.append(
             f"Production ({', '.join(shed[:3])}{', ...' * (len(shed) > 3)}) is not counted as new "
             "infection. Counting it would move R0, but not its threshold 1."
@@ -282,15 +284,15 @@ class _Splitting:
         classifier = Classifier(model)
         self.terms = tuple(classifier.terms())
         new = [term for term in self.terms if term.kind == NEW]
-        if not new:
-            raise ModelError(
-                "no term is a new infection: check the infected states, or give the new infections"
-            )
         factors = {x for term in new for x in sp.Mul.make_args(term.expression)}
         self.susceptible = {x.as_base_exp()[0] for x in factors} & classifier.uninfected
 
     def linearise(self, theta: Point, initial: Values | None) -> tuple[DiseaseFree, Rows, Rows]:
         state = disease_free(self.model, theta, initial, self.susceptible)
+        if all(term.kind != NEW for term in self.terms):
+            raise ModelError(
+                "no term is a new infection: check the infected states, or give the new infections"
+            )
         tangent = Tangent({**theta, **state.point}, self.infected)
         parts: dict[tuple[bool, str, sp.Symbol], list[sp.Expr]] = {}
         for term in self.terms:

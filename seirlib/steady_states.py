@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
-from ._calculus import Tangent, spectrum, substitute, verdict
+from ._calculus import Tangent, add, spectrum, substitute, verdict
 from ._display import FrozenDict, html_table, text_table
 from ._roots import Point, Solution
 from ._search import solve
-from .conservation import _relations, _total
+from .conservation import _counters, _relations, _total
 from .errors import ModelError
 from .model import Model, Values
 
@@ -149,6 +149,12 @@ def equilibria(
         equations[min(weights)] = total - level
         notes.append(f"{total} is conserved, at {float(level):.6g}; its eigenvalue 0 is left out.")
 
+    for x in _counters(model):
+        if all(states.index(x) not in weights for weights in totals):
+            notes.append(
+                f"{x} only counts. Leave it out to see the states in which it still grows."
+            )
+
     infected = [model[x] for x in model.infected]
     solutions, method, doubt = solve(equations, states, start, infected)
     solutions.sort(key=lambda s: (sum(s.point[x] for x in infected), *s.point.values()))
@@ -163,14 +169,19 @@ def equilibria(
     return Equilibria(found, method, not doubt, [*notes, doubt] if doubt else notes)
 
 
+def _given_start(model: Model, initial: Values | None) -> Point:
+    """The starting values, checked. Some or all may be missing."""
+    given = {**model.initial, **model._read(initial, model.state_names, "state")}
+    model.start(dict.fromkeys(model.state_names, 0) | given)
+    return {model[x]: value for x, value in given.items()}
+
+
 def _known_start(model: Model, initial: Values | None, theta: Point) -> Point:
     """The starting values that are known; without any, the given disease-free state."""
-    given = {**model.initial, **model._read(initial, model.state_names, "state")}
-    model.start(dict.fromkeys(model.state_names, 0) | given)  # refuses a negative one
-    if not given and model.disease_free:
-        given = dict.fromkeys(model.state_names, sp.S.Zero)
-        given |= {x: f.xreplace(theta) for x, f in model.disease_free.items()}
-    return {model[x]: value for x, value in given.items()}
+    if (start := _given_start(model, initial)) or not model.disease_free:
+        return start
+    given = {model[x]: f.xreplace(theta) for x, f in model.disease_free.items()}
+    return dict.fromkeys(model.states, sp.S.Zero) | given
 
 
 def _reduced_jacobian(
@@ -180,9 +191,9 @@ def _reduced_jacobian(
     rows = Tangent(point, list(point)).rows(sides)
     replaced = {min(weights): weights for weights in totals}
     kept = [j for j in range(len(sides)) if j not in replaced]
+    through = {j: [(k, w[j]) for k, w in replaced.items() if j in w] for j in kept}
     return [
-        [rows[i][j] - sum(rows[i][k] * w[j] for k, w in replaced.items() if j in w) for j in kept]
-        for i in kept
+        [add(rows[i][j], *(-c * rows[i][k] for k, c in through[j])) for j in kept] for i in kept
     ]
 
 
@@ -190,10 +201,11 @@ def _examine(
     solution: Solution, sides: Sequence[sp.Expr], totals: Sequence[dict[int, sp.Rational]]
 ) -> Equilibrium:
     eigenvalues = spectrum(_reduced_jacobian(sides, solution.point, totals))
+    if solution.singular and np.isfinite(eigenvalues).all():
+        eigenvalues[np.abs(eigenvalues).argmin()] = 0
     eigenvalues.flags.writeable = False
     state = FrozenDict({x.name: float(value) for x, value in solution.point.items()})
-    family = FrozenDict({x.name: f for x, f in (solution.family or {}).items()})
-    stable = verdict(eigenvalues)
-    if solution.family is None:
-        return Equilibrium(state, eigenvalues, stable)
-    return Equilibrium(state, eigenvalues, False if stable is False else None, family)
+    family = None
+    if solution.family is not None:
+        family = FrozenDict({x.name: f for x, f in solution.family.items()})
+    return Equilibrium(state, eigenvalues, verdict(eigenvalues), family)
