@@ -1,25 +1,49 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+BUILD := $(BIN)/jupyter-book build . --all -W -n --keep-going
 
 # The chapters' kernel is found by the name "python", so the environment goes first on PATH.
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: book test lint clean
+.PHONY: book test test-site test-install lint lab pdf benchmarks clean help
 
 book: $(VENV)/with-book  ## Run every chapter and write the site to _build/html
-	$(BIN)/jupyter-book build . --all -W -n --keep-going
+	rm -rf _build/html
+	$(BUILD)
 
-test: $(VENV)/with-test  ## Run the tests and every chapter
-	$(BIN)/pytest -n 2 --dist loadscope
+test: $(VENV)/with-book $(VENV)/with-test  ## Run the tests and every chapter
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadscope -m "not install and not site"
 
-lint: $(VENV)/with-lint
+test-site: $(VENV)/with-book $(VENV)/with-test $(VENV)/with-browser  ## After `make book`: test the site in Chromium, and run its notebooks
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 -m "browser or site" tests
+
+test-install: $(VENV)/with-book $(VENV)/with-test  ## Build the package and try it in a new environment
+	$(BIN)/pytest -m install tests
+
+lint: $(VENV)/with-book $(VENV)/with-lint  ## Check style and types
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-clean:
+lab: $(VENV)/with-lab  ## Open the chapters as notebooks in JupyterLab
+	mkdir -p $(VENV)/share/jupyter/lab/settings
+	cp .binder/overrides.json $(VENV)/share/jupyter/lab/settings/
+	$(BIN)/jupyter-lab book
+
+pdf: $(VENV)/with-book  ## Typeset the book as _build/latex/seirlib.pdf; needs XeLaTeX and latexmk
+	@{ command -v latexmk && command -v xelatex; } >/dev/null || { echo "make pdf needs XeLaTeX and latexmk"; exit 1; }
+	$(BUILD) --builder latex
+	cd _build/latex && latexmk -pdf -dvi- -ps- -interaction=nonstopmode -halt-on-error -Werror -silent seirlib.tex
+
+benchmarks: $(BIN)/uv  ## Measure speed, and compare with other tools
+	$(BIN)/python benchmarks/run.py
+
+clean:  ## Remove what was built
 	rm -rf _build
+
+help:  ## List these commands
+	@sed -n 's/^\([a-z-]*\):.*## /make \1: /p' Makefile
 
 $(BIN)/uv:
 	$(PYTHON) -m venv $(VENV)

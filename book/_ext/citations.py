@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import yaml
 from docutils import nodes
@@ -77,7 +78,14 @@ class BibTeX(SphinxDirective):
         return [nodes.literal_block(x, x, language="bibtex", classes=["wrapped"]) for x in entries]
 
 
+def mend_roles(app: Sphinx, page: str, template: str, context: dict[str, Any], _: Any) -> None:
+    """Docutils gives a reference a withdrawn ARIA role, which screen readers miss in a list."""
+    if "body" in context:
+        context["body"] = context["body"].replace('role="doc-biblioentry"', 'role="listitem"')
+
+
 def setup(app: Sphinx) -> ExtensionMetadata:
     register_plugin("sphinxcontrib.bibtex.style.referencing", "round", RoundBrackets)
     app.add_directive("bibtex", BibTeX)
+    app.connect("html-page-context", mend_roles)
     return {"parallel_read_safe": True}

@@ -80,7 +80,7 @@ def axe(browser, lacking):
     def findings(page, *only_rules):
         # MathJax's drawings are hidden from screen readers, and are most of a page's elements.
         scope = {"include": ["article"], "exclude": ["mjx-container > *"]}
-        options = {"resultTypes": ["violations"]} | (
+        options = {"resultTypes": ["violations"], "preload": False} | (
             {"runOnly": [*only_rules]} if only_rules else {}
         )
         return [
