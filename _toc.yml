@@ -25,8 +25,12 @@ parts:
   - caption: Related papers
     chapters:
       - file: book/related/li1999
+      - file: book/related/li1999-proof
       - file: book/related/zhang2013
+      - file: book/related/zhang2013-global
       - file: book/related/buonomo2010
+      - file: book/related/buonomo2010-cases
+      - file: book/related/buonomo2010-theorem
       - file: book/related/comparison
   - caption: Guide
     chapters:

@@ -4,9 +4,9 @@ name: seirlib
 channels: [conda-forge]
 dependencies:
   - python>=3.11
-  - matplotlib>=3.8
-  - numpy>=1.26
-  - scipy>=1.12
+  - matplotlib>=3.9
+  - numpy>=2
+  - scipy>=1.13
   - sympy>=1.13
   - pip
   - pip:

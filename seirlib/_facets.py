@@ -11,26 +11,22 @@ import sympy as sp
 from ._inequalities import read_inequalities
 from .errors import ModelError
 from .model import expression
-from .polyhedra import PolyhedralNorm
-
-_Row = tuple[Fraction, ...]
-_Polytope = dict[_Row, int]
-"""Each vertex, with the half-spaces that it lies on as bits."""
+from .polyhedra import Corners, Point, PolyhedralNorm, cut
 
 
-def _row(numbers: Iterable[sp.Rational]) -> _Row:
+def _row(numbers: Iterable[sp.Rational]) -> Point:
     return tuple(Fraction(int(x.p), int(x.q)) for x in numbers)
 
 
-def _negative(row: _Row) -> _Row:
+def _negative(row: Point) -> Point:
     return tuple(-x for x in row)
 
 
-def _dot(row: _Row, vector: _Row) -> Fraction:
+def _dot(row: Point, vector: Point) -> Fraction:
     return sum((a * z for a, z in zip(row, vector, strict=True) if a and z), Fraction(0))
 
 
-def _coefficients(form: Any, z: Sequence[sp.Symbol], what: str) -> _Row:
+def _coefficients(form: Any, z: Sequence[sp.Symbol], what: str) -> Point:
     form = sp.expand(expression(form, what))
     terms = {str(m): c for m, c in form.as_coefficients_dict().items() if c}
     if not set(terms) <= set(map(str, z)):
@@ -38,7 +34,7 @@ def _coefficients(form: Any, z: Sequence[sp.Symbol], what: str) -> _Row:
     return _row(terms.get(x.name, sp.S.Zero) for x in z)
 
 
-def _facets(norm: PolyhedralNorm) -> dict[_Row, _Polytope]:
+def _facets(norm: PolyhedralNorm) -> dict[Point, Corners]:
     """One of each opposite pair of facets, by its form. Redundant forms have none."""
     forms = [side for form in map(_row, norm.forms) for side in (form, _negative(form))]
     forms = list(dict.fromkeys(form for form in forms if any(form)))
@@ -54,24 +50,12 @@ def _facets(norm: PolyhedralNorm) -> dict[_Row, _Polytope]:
     }
 
 
-def _cut(corners: _Polytope, excess: Mapping[_Row, Fraction], bit: int, n: int) -> _Polytope:
-    kept = {v: on | bit * (excess[v] == 0) for v, on in corners.items() if excess[v] <= 0}
-    inside, outside = ([v for v in corners if side * excess[v] > 0] for side in (-1, 1))
-    for u in inside:
-        for v in outside:
-            edge = corners[u] & corners[v]
-            if edge.bit_count() >= n - 1 and sum(edge & on == edge for on in corners.values()) == 2:
-                t = excess[u] / (excess[u] - excess[v])
-                kept[tuple(a + t * (b - a) for a, b in zip(u, v, strict=True))] = edge | bit
-    return kept
-
-
-def _split(piece: _Polytope, conditions: Iterable[_Row]) -> tuple[_Polytope, list[_Polytope]]:
+def _split(piece: Corners, conditions: Iterable[Point]) -> tuple[Corners, list[Corners]]:
     """The part of a piece of a facet where every condition is non-negative, and the other parts.
 
     A part of lower dimension counts as empty.
     """
-    others: list[_Polytope] = []
+    others: list[Corners] = []
     for condition in conditions:
         value = {v: _dot(condition, v) for v in piece}
         if min(value.values()) >= 0:
@@ -79,14 +63,14 @@ def _split(piece: _Polytope, conditions: Iterable[_Row]) -> tuple[_Polytope, lis
         if max(value.values()) <= 0:
             return {}, [*others, piece]
         bit, n = 1 << max(piece.values()).bit_length(), len(condition)
-        others.append(_cut(piece, value, bit, n))
-        piece = _cut(piece, {v: -x for v, x in value.items()}, bit, n)
+        others.append(cut(piece, value, bit, n))
+        piece = cut(piece, {v: -x for v, x in value.items()}, bit, n)
     return piece, others
 
 
 def regions(
     norm: PolyhedralNorm, cases: Mapping[Any, Any] | None, z: Sequence[sp.Symbol]
-) -> Iterator[tuple[Any, _Row, list[_Row]]]:
+) -> Iterator[tuple[Any, Point, list[Point]]]:
     """The name, form and vertices of each case; then, unnamed, what is left of each facet."""
     if cases is not None and not isinstance(cases, Mapping):
         raise ModelError("the cases must map each name to a pair (form, conditions)")

@@ -7,6 +7,7 @@ point proposes the identity, and rational arithmetic checks it. Not every true i
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, lru_cache
 from itertools import chain, combinations_with_replacement, islice, product
@@ -22,7 +23,7 @@ from .errors import ModelError
 Terms = dict[sp.Expr, sp.Rational]
 """A formula, as the coefficient of each monomial."""
 
-_MAX_MULTIPLES = 450
+_MAX_MULTIPLES, _MAX_DENOMINATOR = 450, 50
 _DRAWS, _KEPT = 40_000, 4_000
 _SIMPLE = [sp.Rational(x) for x in ("1", "2", "1/2", "10", "1/10", "100", "1/100")]
 
@@ -58,6 +59,16 @@ def _terms(expanded: sp.Expr) -> Terms:
 def _shortfall(terms: Terms) -> list[sp.Expr]:
     """The monomials that stop a formula from being plainly non-negative."""
     return [m for m, c in terms.items() if c.p < 0 or not _is_nonnegative(m)]
+
+
+def _denominator_size(powers: Iterable[sp.Pow]) -> int:
+    """Roughly how many terms the common denominator of some negative powers of sums has."""
+    highest: dict[sp.Expr, int] = {}
+    for power in powers:
+        base = max(sp.Mul.make_args(sp.factor_terms(power.base)), key=sp.count_ops)
+        degree = math.ceil(-power.exp) if power.exp.is_Rational else 1
+        highest[base] = max(degree, highest.get(base, 0))
+    return math.prod(math.comb(len(sp.Add.make_args(b)) + n - 1, n) for b, n in highest.items())
 
 
 def _combination_exists(gaps: Sequence[Terms], multiples: Sequence[Terms]) -> bool:
@@ -115,10 +126,15 @@ class Domain:
                 raise ModelError(f"the assumptions contradict each other: {relation} cannot hold")
 
     def _cleared(self, formulas: Sequence[sp.Expr]) -> list[sp.Expr]:
-        """Expand, and multiply by one positive factor that leaves no sum in a denominator."""
+        """Expand, and multiply by one positive factor that leaves no sum in a denominator.
+
+        Where that factor would be huge, each denominator is left whole within its monomial.
+        """
         powers = set().union(*(f.atoms(sp.Pow) for f in formulas))
-        if not any(x.base.is_Add and x.exp.is_negative for x in powers):
-            return [sp.expand(f) for f in formulas]
+        whole = {x: sp.Dummy() for x in powers if x.base.is_Add and x.exp.is_negative}
+        if not 1 < _denominator_size(whole) <= _MAX_DENOMINATOR:
+            back = {dummy: x for x, dummy in whole.items()}
+            return [sp.expand(f.xreplace(whole)).xreplace(back) for f in formulas]
         common = sp.expand(sp.lcm_list([sp.denom(sp.together(f)) for f in formulas]))
         factor = next((c for c in (common, -common) if self._some_nonnegative([c])), common**2)
         return [sp.expand(sp.cancel(f * factor)) for f in formulas]

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from html import escape
 from types import MappingProxyType
 from typing import Any
 
@@ -61,16 +62,12 @@ class Case:
 
     def _lines(self) -> str:
         shared, rest = _maximum(self.terms)
-        lines = [rf"\|z\| = {sp.latex(self.form)}"]
-        if shared != 0 or len(rest) == 1:
-            lines.append(rf"\quad {sp.latex(shared)}")
+        parts = [sp.latex(shared)] if shared != 0 or len(rest) == 1 else []
         if len(rest) > 1:
             stack = r" \\[3pt] ".join(map(sp.latex, rest))
-            plus = "{} +" * (shared != 0)
-            lines.append(
-                rf"\quad {plus} \max\left\{{\begin{{array}}{{l}}{stack}\end{{array}}\right\}}"
-            )
-        return r" \\ & ".join(lines)
+            parts.append(rf"\max\left\{{\begin{{array}}{{l}}{stack}\end{{array}}\right\}}")
+        bound = r" \\ & \quad {} + ".join(parts)
+        return rf"\text{{Where }} \|z\| = {sp.latex(self.form)}: \\ & \text{{rate}} \le {bound}"
 
     def _repr_latex_(self) -> str:
         return rf"$$\begin{{aligned}} & {self._lines()} \end{{aligned}}$$"
@@ -103,6 +100,9 @@ class BoundCheck:
 
     def __repr__(self) -> str:
         return f"{self.status}: {self.reason}"
+
+    def _repr_html_(self) -> str:
+        return f"<p><b>{self.status.capitalize()}:</b> {escape(self.reason)}.</p>"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -180,7 +180,7 @@ class CaseBounds(Mapping[Any, Case]):
             if name == str(self[name].form):
                 return ""
             plain = "".join(x if x.isalnum() or x in "+-.,()" else " " for x in str(name))
-            return rf"\text{{{plain}: }}"
+            return rf"\text{{{plain}. }}"
 
         blocks = r" \\[8pt] ".join(f"& {title(x)} {case._lines()}" for x, case in self.items())
         return rf"$$\begin{{aligned}} {blocks} \end{{aligned}}$$"

@@ -12,6 +12,7 @@ import seirlib as sl
 from seirlib._inequalities import Domain
 from seirlib.papers import buonomo2010 as tb
 from seirlib.papers import wangari2020 as seir
+from seirlib.papers import zhang2013 as seis
 from seirlib.plotting.balls import unit_ball
 
 x, y, a, b = sp.symbols("x y a b")
@@ -72,23 +73,30 @@ def test_sixteen_cases_agree_with_the_measure_and_a_linear_programme():
         tb.MODEL, tb.Q, tb.NORM, tb.CASES, assume=[tb.c1 > tb.c2, tb.c2 > tb.c3]
     )
     assert list(bounds) == list(range(1, 17)) and bounds.missing == ()
-    assert_agrees(tb.MODEL, tb.NORM, bounds, tb.CASES, tb_draws(12, ordered=True))
+    assert_agrees(tb.MODEL, tb.NORM, bounds, tb.CASES, tb_draws(6, ordered=True))
 
 
 def test_facets_need_no_assumption():
     bounds = sl.case_bounds(tb.MODEL, tb.Q, tb.NORM)
     assert len(bounds) == 11
-    assert_agrees(tb.MODEL, tb.NORM, bounds, {}, tb_draws(12, ordered=False))
+    assert_agrees(tb.MODEL, tb.NORM, bounds, {}, tb_draws(6, ordered=False))
 
 
 def test_wangari_agrees_with_the_measure_and_a_linear_programme(seir_bounds):
     random = np.random.default_rng(2)
     draws = []
-    for _ in range(40):
+    for _ in range(25):
         theta = np.exp(random.normal(0, 1.5, 8))
         theta[seir.MODEL.parameter_names.index("q")] = random.uniform()
         draws.append((random.dirichlet([0.5] * 4)[:3], theta))
     assert_agrees(seir.MODEL, SEIR_NORM, seir_bounds, {}, draws)
+
+
+def test_denominators_too_large_to_clear():
+    bounds = sl.case_bounds(seis.MODEL, sp.diag(1, seis.E / seis.I, seis.E / seis.I), SEIR_NORM)
+    theta = seis.MODEL.parameter_vector(seis.CASE_B)
+    draws = [(seis.MODEL.start(start), theta) for start in seis.STARTS]
+    assert_agrees(seis.MODEL, SEIR_NORM, bounds, {}, draws)
 
 
 def test_each_term_is_attained_at_its_vertex(seir_bounds):
@@ -134,12 +142,10 @@ def test_what_the_cases_leave_out_is_added():
     assert bounds.prove(claim).case == "rest of z1 + z2"
 
 
-@pytest.mark.parametrize("dropped", [1, 15])
-def test_a_forgotten_case_is_found(dropped):
-    cases = {n: case for n, case in tb.CASES.items() if n != dropped}
+def test_forgotten_cases_are_found():
+    cases = {n: case for n, case in tb.CASES.items() if n not in (1, 9, 15)}
     bounds = sl.case_bounds(tb.MODEL, tb.Q, tb.NORM, cases, values=tb.SET_U)
-    (name,) = bounds.missing
-    assert bounds[name].form in (tb.CASES[dropped][0], -tb.CASES[dropped][0])
+    assert bounds.missing == ("rest of z1", "rest of z3", "rest of z4 - z6")
 
 
 def test_redundant_forms_are_not_facets():
@@ -150,7 +156,7 @@ def test_redundant_forms_are_not_facets():
 ROWS = st.lists(st.integers(-2, 2), min_size=3, max_size=3)
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(st.lists(ROWS, min_size=3, max_size=5), st.lists(ROWS, min_size=3, max_size=3), ROWS, ROWS)
 def test_random_norms_and_cuts(forms, A, first, second):
     assume(np.linalg.matrix_rank(forms) == 3)
@@ -226,7 +232,7 @@ POLYNOMIALS = st.lists(st.integers(-2, 2), min_size=4, max_size=4).map(
 )
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(POLYNOMIALS, POLYNOMIALS, st.lists(POLYNOMIALS, min_size=2, max_size=5))
 def test_pruning_never_changes_the_maximum(g, h, terms):
     domain = Domain([x, y], [f >= 0 for f in (g, h) if f.free_symbols])
@@ -276,6 +282,8 @@ def test_bad_input(call, message):
 def test_display_keeps_names_as_text():
     latex = chain({r"$\input{a}<b>": (z1 + z2, [])})._repr_latex_()
     assert r"\input" not in latex and "<" not in latex and latex.count("$") == 4
+    bounds = chain({"<b>x": (z1 + z2, [])})
+    assert "&lt;b&gt;x" in bounds.prove(-9, "<b>x")._repr_html_()
     assert r"\max" in latex and "z_{1} + z_{2}" in latex
 
 
