@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import sys
-import tempfile
 from argparse import Namespace
 from itertools import zip_longest
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any
 
 import sympy as sp
 
+from .. import certificates
 from ..errors import ComputationError, ModelError
 from ..model import Model
 from ..text import read_file
@@ -149,10 +149,8 @@ def figures(options: Namespace) -> int:
 
 def certify(options: Namespace) -> int:
     """Search for a proof, and write its certificate."""
-    from .. import certificates
-
     model = _model(options)
-    budget = {}
+    budget: dict[str, Any] = {}
     if options.seconds is not None:
         budget["seconds"] = float(_number(options.seconds, "--seconds", positive=True))
     _need_values(model, options.model)
@@ -165,9 +163,8 @@ def certify(options: Namespace) -> int:
         result = certificates.certify(model, {}, **budget)
     lines = [f"{result.status}: {result.reason}"]
     if result.certificate is not None:
-        with tempfile.TemporaryDirectory() as scratch:
-            result.certificate.save(draft := Path(scratch, "certificate.json"))
-            write_files(target.parent, {target.name: draft.read_bytes()})
+        target.parent.mkdir(parents=True, exist_ok=True)
+        result.certificate.save(target)
         lines.append(f"The certificate is in {target}")
     print("\n".join(lines))
     return _CERTIFY_STATUS[result.status]
@@ -175,8 +172,6 @@ def certify(options: Namespace) -> int:
 
 def verify(options: Namespace) -> int:
     """Check a certificate, and print the statement that it proves."""
-    from .. import certificates
-
     with progress() as announce:
         announce("checking the certificate")
         result = certificates.verify(options.file)
