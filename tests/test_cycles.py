@@ -205,7 +205,7 @@ def test_a_family_of_closed_orbits_is_no_limit_cycle():
     assert caught.value.equilibrium is None
 
 
-@pytest.mark.parametrize(("value", "peaks"), [(2.75, 1), (2.9, 2), (4, 4)])
+@pytest.mark.parametrize(("value", "peaks"), [(2.825, 1), (2.9, 2), (4, 4)])
 def test_the_period_is_the_least_one_on_either_side_of_a_doubling(value, peaks):
     cycle = sl.limit_cycle(ROSSLER, {"a": value}, ROSSLER_START)
     assert ((cycle["y"][:-1] < 30) & (cycle["y"][1:] >= 30)).sum() == peaks

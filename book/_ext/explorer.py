@@ -42,7 +42,7 @@ SLIDERS = {
 }
 
 _OUTBREAK = {"e0": START["e"], "i0": START["i"], "t_end": 1000}
-_ESTABLISHED = {"e0": 0.4, "i0": 0.002, "t_end": 2000}
+_ESTABLISHED = {"e0": 0.4, "i0": 0.002, "t_end": 3000}
 PRESETS = {
     "Figure 1(a)": {**FIGURE_1A, **_ESTABLISHED},
     "Figure 1(b)": {**FIGURE_1B, **_ESTABLISHED},

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from types import MappingProxyType
 
 import numpy as np
 from scipy.optimize import brentq
 
+from .._display import FrozenDict
 from ..errors import ComputationError, ModelError
 from ..integrate import Solution, simulate
 from ..model import Model, Values
@@ -31,7 +31,7 @@ class NoCycleError(ComputationError):
 
     def __init__(self, message: str, equilibrium: Mapping[str, float] | None = None) -> None:
         super().__init__(message)
-        self.equilibrium = equilibrium and MappingProxyType(dict(equilibrium))
+        self.equilibrium = equilibrium and FrozenDict(equilibrium)
 
 
 def limit_cycle(
@@ -106,11 +106,13 @@ def limit_cycle(
             returns = _returns(system, run, size)
             if cycle := _closed(system, run, returns, size, faded, peak > 0):
                 return cycle
-            ahead = _skip(system, run, returns, size)
+            if (ahead := _skip(system, run, returns, size)) is None:
+                returns = returns[1::2]  # near a period doubling, the returns change sides
+                ahead = _skip(system, run, returns, size)
             if ahead is not None and ahead.min() >= 0:
                 x, span = ahead, min(span, 5.5 * (span - returns[0]))
             elif run.states[-1].min() >= 0:
-                x, span = run.states[-1], span * (2 if len(returns) < 32 else 1)
+                x, span = run.states[-1], span * (2 if len(returns) < 16 else 1)
             else:  # a start may not be negative, so the same one is followed for longer
                 span *= 2
     raise NoCycleError(

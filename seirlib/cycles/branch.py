@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
+from .._display import FrozenDict
 from ..errors import ComputationError, ModelError
 from ..model import Model, Values, exact
 from .collocation import Orbit, System, correct, one_signed, refine, total_rows
@@ -74,7 +74,7 @@ class CycleBranch:
 
 
 def _by_state(rows: list[Mapping[str, float]]) -> Mapping[str, np.ndarray]:
-    return MappingProxyType({x: np.array([row[x] for row in rows]) for x in rows[0]})
+    return FrozenDict({x: np.array([row[x] for row in rows]) for x in rows[0]})
 
 
 def cycle_branch(

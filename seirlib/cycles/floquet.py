@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
+from .._display import FrozenDict
 from ..errors import ComputationError
 from ..model import reject_unknown
 from .collocation import Orbit, System, propagate
@@ -130,7 +130,7 @@ def describe(system: System, orbit: Orbit) -> Cycle:
         state_names=names,
         t=frozen(period * t),
         states=frozen(system.states(loop(t))),
-        minimum=MappingProxyType(dict(zip(names, low, strict=True))),
-        maximum=MappingProxyType(dict(zip(names, high, strict=True))),
+        minimum=FrozenDict(zip(names, low, strict=True)),
+        maximum=FrozenDict(zip(names, high, strict=True)),
         _at=lambda phase: system.states(loop(phase)),
     )

@@ -56,7 +56,8 @@ def test_solutions_at_the_corners_of_the_ranges(visit):
         assert t[-1] == values["t_end"]
         # The page can go below the range of a float, and simulate cannot follow it there.
         held = np.cumsum((np.isfinite(y) & (y < -500)).any(axis=1)) == 0
-        t, y = t[held][1:], y[held][1:]
+        held &= t > 1e-4  # where e starts at zero, the page gives it a head start of 1e-12 in time
+        t, y = t[held], y[held]
         expected = reference({**values, "t_end": t[-1]}).at(t)
         assert np.exp(y) == pytest.approx(expected, rel=1e-5, abs=0), values
 
