@@ -7,6 +7,7 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 REPEATS = 7
@@ -47,6 +48,9 @@ def benchmark(title: str) -> Callable[[Callable[[], Task]], Callable[[], Task]]:
 def _peak_megabytes() -> float | None:
     if sys.platform == "win32":
         return None
+    if sys.platform == "linux":  # where getrusage would count the parent process too
+        status = Path("/proc/self/status").read_text()
+        return int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
     import resource
 
     unit = 1 if sys.platform == "darwin" else 1024

@@ -1,0 +1,90 @@
+"""The Markdown tables that book/guide/benchmarks.md includes, made from results.json alone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from seirlib.notebook import num
+
+DIAGRAM = ["continuation.diagram", "continuation.diagram_auto"]
+CYCLES = ["continuation.cycles", "continuation.cycles_auto_50", "continuation.cycles_auto_100"]
+MAPS = {side: f"regimes.map_{side}" for side in (250, 500, 1000, 2000)}
+
+
+def digits(value: float | None) -> str:
+    """Two significant digits, which is all that a timing deserves."""
+    return "–" if value is None else f"{float(f'{value:.2g}'):g}"
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    rule = [":--", *["--:"] * (len(header) - 1)]
+    return "\n".join("| " + " | ".join(line) + " |" for line in [header, rule, *rows])
+
+
+def timings(row: dict[str, Any]) -> list[str]:
+    return [row["title"], digits(row["first"]), digits(row["repeated"])]
+
+
+def error(row: dict[str, Any]) -> str:
+    if not row["error"]:
+        return "–" if row["error"] is None else "0"
+    return num(row["error"], ".0e").replace(" ", "\N{NO-BREAK SPACE}")
+
+
+def against_auto(rows: list[dict[str, Any]]) -> str:
+    ours = rows[0]
+    lines = [[*timings(row), error(row)] for row in rows]
+    for row in rows[1:]:
+        ratios = (f"**{digits(ours[call] / row[call])}**" for call in ("first", "repeated"))
+        lines.append([f"**seirlib ÷ {row['title']}**", *ratios, ""])
+    return table(["", "First (s)", "Repeated (s)", "Error"], lines)
+
+
+def targets(found: dict[str, Any]) -> str:
+    def ratio(ours: str, theirs: str) -> float:
+        return found[ours]["repeated"] / found[theirs]["repeated"]
+
+    rows = [
+        ("Diagram, repeated call ÷ AUTO's", ratio(*DIAGRAM), 1),
+        ("Diagram, first call (s)", found[DIAGRAM[0]]["first"], 1),
+        ("Cycles, repeated call ÷ AUTO's, at 50 intervals", ratio(*CYCLES[:2]), 3),
+        ("500 × 500 map, first call (s)", found[MAPS[500]]["first"], 2),
+        ("500 × 500 map, memory (MB)", found[MAPS[500]]["megabytes"], 500),
+        ("Map, cost of a point at 2000² ÷ that at 500²", ratio(MAPS[2000], MAPS[500]) / 16, 1.5),
+    ]
+    return table(
+        ["", "Measured", "Aim: at most", "Met"],
+        [
+            [name, digits(value), str(aim), "yes" if value <= aim else "**no**"]
+            for name, value, aim in rows
+            if value is not None
+        ],
+    )
+
+
+def render(results: dict[str, Any]) -> str:
+    """Every table, each between two comments that the page selects it by."""
+    found, machine = results["benchmarks"], results["machine"]
+    maps = [
+        [*timings(row), digits(1e6 * row["repeated"] / side**2), digits(row["megabytes"])]
+        for side, row in ((side, found[name]) for side, name in MAPS.items())
+    ]
+    others = [
+        [*timings(row), digits(row["megabytes"]), error(row)]
+        for name, row in found.items()
+        if name not in [*DIAGRAM, *CYCLES, *MAPS.values()]
+    ]
+    versions = ", ".join(f"{name} {version}" for name, version in results["versions"].items())
+    parts = {
+        "targets": targets(found),
+        "diagram": against_auto([found[name] for name in DIAGRAM]),
+        "cycles": against_auto([found[name] for name in CYCLES]),
+        "map": table(["Grid", "First (s)", "Repeated (s)", "µs a point", "MB"], maps),
+        "others": table(["", "First (s)", "Repeated (s)", "MB", "Error"], others),
+        "machine": f"Measured on {results['date']}, on {machine['processor']} with "
+        f"{machine['cores']} cores, under {machine['system']}. The run took "
+        f"{results['seconds']:.0f} s. Versions: {versions}.",
+    }
+    blocks = (f"<!-- {name} -->\n\n{text}\n\n<!-- end -->\n" for name, text in parts.items())
+    return "\n".join(["<!-- Written by run.py from results.json. -->\n", *blocks])
