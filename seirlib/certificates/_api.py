@@ -148,11 +148,11 @@ def _read(path: str | os.PathLike[str]) -> str:
         with open(path, "rb") as file:
             content = file.read(MAX_BYTES + 1)
         require(len(content) <= MAX_BYTES, f"a certificate has at most {MAX_BYTES} bytes")
-        return content.decode("utf-8-sig")
+        return content.decode(json.detect_encoding(content))
     except OSError as error:
         raise CertificateError(f"cannot read {path}: {error.strerror or error}") from None
     except UnicodeDecodeError:
-        raise CertificateError("this is not a certificate: it is not UTF-8 text") from None
+        raise CertificateError("this is not a certificate: it is not Unicode text") from None
 
 
 def verify(certificate: Certificate | Mapping[str, Any] | str | os.PathLike[str]) -> Verification:
@@ -176,7 +176,7 @@ def verify(certificate: Certificate | Mapping[str, Any] | str | os.PathLike[str]
     >>> data["values"]["p"] = "0.135"
     >>> verify(data)
     Traceback (most recent call last):
-    ...CertificateError: the point is not an equilibrium of this model
+    seirlib.certificates._format.CertificateError: the point is not an equilibrium of this model
     """
     if isinstance(certificate, Certificate):
         text = certificate.text
@@ -268,15 +268,15 @@ def certify(
     answer = json.loads(run.stdout.splitlines()[-1])
     if "reason" in answer:
         return Certification("unknown", answer["reason"])
-    return _outcome(answer["certificate"])
+    return _outcome(answer["certificate"], list(problem["intervals"]))
 
 
-def _outcome(data: dict[str, Any]) -> Certification:
+def _outcome(data: dict[str, Any], varied: list[str]) -> Certification:
     certificate, claim = Certificate(_layout(data) + "\n"), data["claim"]
     if claim != "stable":
-        return Certification(
-            "refuted", f"the endemic state is {claim}", certificate, statement(data)
-        )
+        where = "".join(f" at {name} = {data['values'][name]}" for name in varied)
+        reason = f"the endemic state is {claim}{where}"
+        return Certification("refuted", reason, certificate, statement(data))
     reason = "a Lyapunov function shows that every interior solution tends to the endemic state"
     for name, (low, high) in data["intervals"].items():
         reason += f", for every {name} in [{low}, {high}]"

@@ -1,4 +1,4 @@
-"""Version 1 of the certificate file: JSON in, exact polynomials out, and the statement in words.
+"""Version 1 of the certificate file: JSON in, exact polynomials out.
 
 Nothing here is evaluated. A number is a string such as ``"-3/4"`` or ``"0.017"``, a monomial is
 names joined by ``*`` with ``^`` for powers, and a polynomial maps monomials to numbers.
@@ -12,6 +12,7 @@ import re
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
+from unicodedata import normalize
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
 
@@ -170,7 +171,8 @@ class System:
         require(self.states, "the model has no equations")
         require(len(set(self.names)) == len(self.names), "a name is used twice")
         for name in self.names:
-            require(name.isidentifier() and len(name) <= 100, f"{name!r:.40} is not a plain name")
+            plain = len(name) <= 100 and normalize("NFKC", name).isidentifier()  # as I₁ is
+            require(plain, f"{name!r:.40} is not a plain name")
         self.ring = fmpq_mpoly_ctx.get(("x", len(self.states) + 1), "lex")
         *self.x, self.t = self.ring.gens()
         self.region = [self.linear(g) for g in self.constraints]

@@ -37,15 +37,9 @@ class Fit:
     """
 
     def __init__(
-        self,
-        flow: Flow,
-        K: list[Polynomial],
-        simplices: list[Simplex],
-        degree: int,
-        logs: list[int],
-        power: float = 0.5,
-    ):
-        self.flow, self.simplices, self.logs = flow, simplices, logs
+        self, flow: Flow, K: list[Polynomial], simplices: list[Simplex], degree: int
+    ) -> None:
+        self.flow = flow
         n = len(flow.x)
         self.rng = np.random.default_rng(0)
         self.walls = np.array(
@@ -61,7 +55,7 @@ class Fit:
         corners = np.array([along(v, 0.0) for simplex in simplices for v in simplex[1:]])
         self.corners = np.unique(corners[:, 1:] / corners[:, :1], axis=0)
         self.size = self.corners.max()
-        self.scale = self.size * (self.centre(np.array([0.5]))[0] / self.size) ** power
+        self.scale = np.sqrt(self.size * self.centre(np.array([0.5]))[0])
         self.in_t = len(flow.system.free)
         self.points = self.sample(3000 * (1 + self.in_t))
         self.rows = self.rows_at(self.points)
@@ -105,7 +99,7 @@ class Fit:
             lower = (self.exponents - np.eye(n, dtype=int)[j]).clip(0)
             slope = self.exponents[:, j] * ladder[:, np.arange(n), lower].prod(axis=2)
             rise = rise + slope * W * f[:, [j]] / self.scale[j]
-        columns = -np.c_[(u * f / x)[:, self.logs] / self.size, rise]
+        columns = -np.c_[u * f / x / self.size, rise]
         return np.hstack(
             [columns * t**k * (1 - t) ** (self.in_t - k) for k in range(self.in_t + 1)]
         )
@@ -128,8 +122,8 @@ class Fit:
 
     def solve(self) -> dict[str, Any] | None:
         """V as a certificate holds it, or None if no V of this degree suits the sample."""
-        bounds = [(0, 1)] * len(self.logs) + [(-1, 1)] * len(self.exponents)
-        bounds = [*bounds * (self.in_t + 1), (None, 1)]
+        ranges = [(0, 1)] * len(self.flow.x) + [(-1, 1)] * len(self.exponents)
+        bounds = [*ranges * (self.in_t + 1), (None, 1)]
         cost = np.r_[np.zeros(len(bounds) - 1), -1]
         for _ in range(60):
             A = np.c_[-self.active, np.ones(len(self.active))]
@@ -148,28 +142,23 @@ class Fit:
         return None
 
     def record(self, c: np.ndarray) -> dict[str, Any]:
+        """Undo the scaling, and round the coefficients to short decimals."""
         z, names, unit = self.points[:2000], self.flow.system.states, self.flow.point.unit
         distance = ((z[:, :-1] - self.centre(z[:, -1])) ** 2).sum(axis=1)
         decay = 1e-4 * np.min(self.falls(z) @ c / distance)
-        c = c.reshape(self.in_t + 1, -1).T * (
-            np.abs(c.reshape(self.in_t + 1, -1).T) > 1e-6 * self.margin
-        )
-        a = c[: len(self.logs)]
-        a[:] = np.maximum(a, 1e-4 * self.margin * a.max(axis=1, keepdims=True))
-        c /= np.r_[[self.size] * len(self.logs), np.prod(self.scale**self.exponents, axis=1)][
-            :, None
-        ]
+        n, c = len(names), c.reshape(self.in_t + 1, -1).T
+        c = c * (np.abs(c) > 1e-6 * self.margin)
+        c[:n] = np.maximum(c[:n], 1e-4 * self.margin * c[:n].max(axis=1, keepdims=True))
+        c /= np.r_[[self.size] * n, np.prod(self.scale**self.exponents, axis=1)][:, None]
         t, digits = fmpq_poly([-unit[0], 1]) / unit[1], 4 - int(np.log10(self.margin))
-        exact = []
-        for row in c:
-            P = sum(
-                rounded(v, digits) * t**k * (1 - t) ** (self.in_t - k) for k, v in enumerate(row)
-            )
-            exact.append(listed(P))
-        weights = dict(zip(self.logs, exact, strict=False))
-        polynomial = zip(self.exponents, exact[len(self.logs) :], strict=True)
+        basis = [t**k * (1 - t) ** (self.in_t - k) for k in range(self.in_t + 1)]
+        exact = [
+            listed(sum(rounded(v, digits) * P for v, P in zip(row, basis, strict=True)))
+            for row in c
+        ]
+        polynomial = zip(self.exponents, exact[n:], strict=True)
         return {
-            "logarithms": [weights.get(j, []) for j in range(len(names))],
+            "logarithms": exact[:n],
             "polynomial": {monomial(e, names): P for e, P in polynomial if P},
             "decay": listed(fmpq_poly([rounded(decay, 1)]))[0],
         }

@@ -64,8 +64,8 @@ def statement(data: dict[str, Any]) -> str:
         return "\n".join(parts)
 
     say(
-        "global asymptotic stability is proved. The region holds exactly one equilibrium with every "
-        f"state positive{'.' if system.free else ':'}"
+        "global asymptotic stability is proved. The region holds exactly one equilibrium with "
+        f"every state positive{'.' if system.free else ':'}"
     )
     if not system.free:
         point(data["proofs"][0]["equilibrium"])

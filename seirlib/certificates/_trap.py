@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ._endemic import GiveUp
 from ._format import monomial, spell, written
 from ._lyapunov import along, rounded
 from ._subdivide import Stuck, subdivide
-from .checker import Flow, Polynomial, Simplex, expand, height, triangulate
+from .checker import Flow, Polynomial, Simplex, Vertex, expand, height, triangulate
 
 
 def _shown(flow: Flow, P: Polynomial, simplices: list[Simplex]) -> bool:
@@ -59,12 +60,12 @@ def find_trap(flow: Flow) -> dict[str, Any]:
         level = _first(levels, lambda m: absorbs(form - m, before))
         return [] if level is None else [form - level]
 
-    def bounded(constraints: list[Polynomial]) -> bool:
-        return all(h > 0 for v in triangulate(n, constraints) for h, *_ in v)
+    def unbounded(constraints: list[Polynomial]) -> list[Vertex]:
+        return [vertex for v in triangulate(n, constraints) for vertex in v if vertex[0] == 0]
 
     region = triangulate(n, system.region)
     if not region:
-        raise GiveUp("the region has no interior; give one side of an equality, as in 1 - S - I")
+        raise GiveUp("the region has no interior; give one side of an equality, as in S + I <= 1")
     for g, text in zip(system.region, system.constraints, strict=True):
         if not _shown(flow, flow.stays(g, rate), region):
             raise GiveUp(f"the region was not shown to be invariant at {written(text)} = 0")
@@ -79,14 +80,18 @@ def find_trap(flow: Flow) -> dict[str, Any]:
         ]
         if leaks:
             reason = f"{leaks[0]} was not shown to stay positive"
+            if not flow.D.is_constant():
+                reason += "; give a region that keeps each denominator from zero, as N >= 1 does"
             continue
         totals = [g(*[0] * (n + 1)) - g for g in system.region]
         bounds: list[Polynomial] = []
-        for form in [*totals, sum(x), *_weighted(flow), *x]:
-            if not bounded(domain + bounds) and form and min(form.coeffs()) > 0:
+        parts = [sum(part) for m in range(n - 1, 0, -1) for part in combinations(x, m)]
+        for form in [*totals, sum(x), *_weighted(flow), *parts]:
+            rays = unbounded(domain + bounds)
+            if any(height(form, ray) > 0 for ray in rays) and min(form.coeffs()) > 0:
                 bounds += bound(form, domain)
-        if not bounded(domain + bounds):
-            reason = "no bounded absorbing set was found"
+        if unbounded(domain + bounds):
+            reason = "no bounded absorbing set was found; give a region such as S + I <= 1"
             continue
         floors = [g for x_j in x for g in floor(x_j, domain + bounds)]
         if not floors and not _shown(flow, flow.D - margin, triangulate(n, domain + bounds)):
@@ -98,22 +103,20 @@ def find_trap(flow: Flow) -> dict[str, Any]:
 
         trap = {"bounds": list(map(record, bounds)), "floors": list(map(record, floors))}
         return {"starts": starts, "trap": {**trap, "rate": spell(rate), "margin": spell(margin)}}
-    raise GiveUp(
-        f"{reason}; give the model an invariant region that bounds the states, such as 1 - S - I >= 0"
-    )
+    raise GiveUp(reason)
 
 
-def _weighted(flow: Flow) -> list[Polynomial]:
-    """Weighted totals in which the nonlinear terms cancel, where the plain total may not do."""
-    n = len(flow.x)
+def _weighted(flow: Flow) -> Iterator[Polynomial]:
+    """Weighted totals whose nonlinear terms cancel, and whose linear terms drain if they can."""
     linear = max(sum(e[:-1]) for e in flow.D.monoms()) + 1
     terms = [dict(N.terms()) for N in flow.N]
-    high = sorted({e for N in terms for e in N if sum(e[:-1]) > linear})
-    if not high:
-        return []
-    A = np.array([[float(N.get(e, 0)) for N in terms] for e in high])
-    result = linprog(np.ones(n), A, np.zeros(len(A)), bounds=(1, None))
-    if result.status:
-        return []
-    weights = (Fraction(w).limit_denominator(10**6).as_integer_ratio() for w in result.x)
-    return [sum(fmpq(*w) * x_j for w, x_j in zip(weights, flow.x, strict=True))]
+    for lowest in (linear, linear + 1):
+        high = sorted({e for N in terms for e in N if sum(e[:-1]) >= lowest})
+        if not high:
+            continue
+        A = np.array([[float(N.get(e, 0)) for N in terms] for e in high])
+        drain = 0.1 * np.abs(A).max(axis=1) * [sum(e[:-1]) == linear for e in high]
+        result = linprog(np.ones(len(terms)), A, -drain, bounds=(1, None))
+        if not result.status:
+            weights = (Fraction(w).limit_denominator(10**6).as_integer_ratio() for w in result.x)
+            yield sum(fmpq(*w) * x_j for w, x_j in zip(weights, flow.x, strict=True))

@@ -1,7 +1,7 @@
 """The checker: all the mathematics that a certificate's statement rests on.
 
-It imports nothing from the search, and uses no floating point. The numbered steps are those of the
-proof in the book's chapter on certificates.
+It imports nothing from the search. Its arithmetic is exact, but for the balls that decide signs in
+a refutation. The numbered steps are those of the book's chapter on certificates, whose tau is t.
 """
 
 from __future__ import annotations

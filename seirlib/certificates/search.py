@@ -9,18 +9,17 @@ from __future__ import annotations
 import json
 import sys
 from collections.abc import Iterator
-from itertools import combinations
 from typing import Any
 
 import numpy as np
-from flint import arb_poly, ctx, fmpq, fmpq_poly
+from flint import ctx, fmpq, fmpq_poly
 
 from ._endemic import GiveUp, curve, listed, points
 from ._format import CertificateError, System, number, spell
 from ._lyapunov import Fit, along, rounded
 from ._subdivide import Stuck, subdivide
 from ._trap import find_trap
-from .checker import Flow, check, expand, inequalities, positive, star, unstable, witness
+from .checker import Flow, check, expand, inequalities, star, unstable, witness
 
 Data = dict[str, Any]
 DEGREES = (2, 3, 4, 5, 6)
@@ -71,21 +70,14 @@ def _prove(system: System, data: Data, record: Data, degrees: tuple[int, ...]) -
     K = (system.region if data["starts"] == "region" else []) + cuts
     simplices = star(flow.point.state, flow.x, K)
     for degree in degrees:
-        fit = Fit(flow, K, simplices, degree, list(range(len(flow.x))))
-        V = None
+        fit = Fit(flow, K, simplices, degree)
+        V: Data | None = None
         for _ in range(12):
             before, V = V, fit.solve()
             if V is None or before == V:
                 break
             proof: Data = {"equilibrium": record, "V": V, "subdivisions": {}}
             failures = list(_subdivide_all(flow, data, proof))
-            print(
-                degree,
-                fit.margin,
-                [(f.negative) for _, f in failures],
-                "".join(proof["subdivisions"]["V falls"]).count("."),
-                file=sys.stderr,
-            )  # DEBUG
             if not failures:
                 return proof
             for simplex, stuck in failures:
@@ -137,9 +129,8 @@ def _interval(problem: Data) -> Data:
     waiting = [(low, high, 0)]
     while waiting:
         a, b, depth = waiting.pop()
-        print("piece", float(a), float(b), file=sys.stderr)  # DEBUG
-        states = along(system.equilibrium(piece(a, b)).state, np.array([0.0, 1.0]))
-        change = np.ptp(np.log2(np.abs(states[:, 1:] / states[:, :1])), axis=0).max()
+        state = along(system.equilibrium(piece(a, b)).state, np.array([0.0, 1.0]))
+        change = np.ptp(np.log2(np.abs(state[:, 1:] / state[:, :1])), axis=0).max()
         # A higher degree is tried only on a piece along which the equilibrium moves little.
         degrees = tuple(
             d for d, most in zip(DEGREES, (1.5, 0.4, 0.1, 0.02), strict=False) if change < most
@@ -200,6 +191,7 @@ def _branch(system: System, ends: list[Data]) -> tuple[Data, fmpq, fmpq]:
 
 def main() -> None:
     """Answer one problem."""
+    answer: Data
     try:
         answer = {"certificate": search(json.load(sys.stdin))}
     except GiveUp as reason:
