@@ -105,3 +105,53 @@ def test_instability_against_eigenvalues(n):
         assert checker.unstable(*checker.witness(system, ones)) == expected
         outcomes.add(expected)
     assert outcomes == {True, False}
+
+
+def one_state(numerator, denominator=None, region=(), rest="1", **more):
+    """A certificate for x' = numerator/denominator, with V = x - 1 - ln x on 0 <= x <= 2."""
+    point = {"between": ["-1", "1"], "root_of": ["0", "1"], "state": [["1"], [rest]]}
+    V = {"logarithms": [["1"]], "polynomial": {}, "decay": "0.01"}
+    side = {"numerator": numerator, "denominator": denominator or {"1": "1"}}
+    return {
+        "model": {"equations": {"x": side}, "region": list(region)},
+        "values": {},
+        "intervals": {},
+        "claim": "stable",
+        "starts": "positive",
+        "trap": {"bounds": [{"1": "2", "x": "-1"}], "floors": [], "rate": "100", "margin": "0.01"},
+        "proofs": [{"equilibrium": point, "V": V, "subdivisions": {}}],
+        "equilibria": [point],
+        **more,
+    }
+
+
+LOGISTIC, REPELLING = {"x": "1", "x^2": "-1"}, {"x": "-1", "x^2": "1"}
+
+
+def test_the_smallest_certificates():
+    assert checker.check(one_state(LOGISTIC)) is None
+    assert checker.check(one_state(REPELLING, claim="unstable")) is None
+
+
+@pytest.mark.parametrize(
+    ("data", "failure"),
+    [
+        (one_state({"1": "-1", "x": "3", "x^2": "-2"}), "x stays positive"),
+        (one_state(LOGISTIC, {"1": "9", "x": "-6", "x^2": "1"}), "negative coefficient"),
+        (one_state({"1": "1", "x": "-1"}, {"x": "1"}), "bounded below"),
+        (one_state(REPELLING), "bound 1 is absorbing"),
+        (one_state(REPELLING, {"1": "-1", "x": "1"}, claim="unstable"), "may vanish"),
+        (one_state(REPELLING, region=[{"1": "1", "x": "-2"}], claim="unstable"), "not in the"),
+        (one_state({"1": "1", "x": "1"}, rest="-1", claim="unstable"), "not positive"),
+    ],
+)
+def test_each_hypothesis_is_needed(data, failure):
+    with pytest.raises(_format.CertificateError, match=failure):
+        checker.check(data)
+
+
+def test_a_parameter_cannot_cover_its_interval_through_a_pole():
+    data = one_state(LOGISTIC, intervals={"b": ["-1", "1"]})
+    data["proofs"][0]["equilibrium"]["parameter"] = [["1"], ["0", "1"]]
+    with pytest.raises(_format.CertificateError, match="parameter's denominator"):
+        checker.check(data)
