@@ -80,7 +80,7 @@ def back_substitute(case: Case, ring: Ring, unknowns: int) -> Point:
         total = ring.number(0)
         for powers, c in poly.terms():
             factors = (known[j] for j, k in enumerate(powers) for _ in range(k))
-            total += math.prod(factors, start=ring.number(c))  # type: ignore[call-overload]
+            total += math.prod(factors, start=ring.number(c))
         return total
 
     for j, polys in reversed(case.steps):

@@ -90,7 +90,7 @@ def _search(
     found, flat = [], [tuple(root > 0) for root in distinct if system.is_flat(root)]
     continua = {support: False for support in flat if flat.count(support) > 2}
     for root in distinct:
-        support = tuple(root > 0) if system.is_flat(root) else None
+        support = tuple(root > 0) if system.is_flat(root) else ()
         if not continua.get(support) and (point := _polish(equations, unknowns, root)):
             family = None
             if support in continua:  # one point stands for all

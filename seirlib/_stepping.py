@@ -181,4 +181,4 @@ class Run:
                     f"{self.names[below[k].argmax()]} fell too low to be followed, "
                     f"before t = {self.t[k]:.6g}"
                 )
-        return below.any(axis=0)
+        return np.asarray(below.any(axis=0))

@@ -192,7 +192,8 @@ class _Path:
         for pair in itertools.pairwise(grid):  # go up to where the method ceases to apply
             inside, outside = sorted(pair, key=lambda x: math.isnan(samples[x]))
             for _ in range(10 * (math.isnan(samples[outside]) > math.isnan(samples[inside]))):
-                samples[middle] = self.excess(middle := (inside + outside) / 2)
+                middle = (inside + outside) / 2
+                samples[middle] = self.excess(middle)
                 lost = math.isnan(samples[middle])
                 inside, outside = (inside, middle) if lost else (middle, outside)
         found = []

@@ -47,6 +47,7 @@ def _parser() -> argparse.ArgumentParser:
 
     add = command("certify", "prove the endemic state globally stable", model=True).add_argument
     add("--out", metavar="FILE", type=Path, help="default: the model's name + .certificate.json")
+    add("--vary", metavar="NAME=LO:HI", action="append", help="prove it for this whole range")
     add("--seconds", metavar="N", help="the time allowed for the search")
 
     add = command("verify", "check a certificate, and print what it proves").add_argument

@@ -237,6 +237,15 @@ def test_certify_and_verify(run):
     assert (status, out) == (2, "")
 
 
+def test_certify_over_a_range(run):
+    Path("sir.txt").write_text("S' = 1 - b*S*I - S\nI' = b*S*I - 2*I\nregion: S + I <= 1")
+    status, out, _ = run("certify", "sir.txt", "--vary", "b=3:5")
+    assert status == 0 and "for every b in [3, 5]" in out
+    assert json.loads(Path("sir.certificate.json").read_text())["intervals"] == {"b": ["3", "5"]}
+    status, out, _ = run("certify", "sir.txt", "--vary", "b=1:5")  # R0 < 1 for b < 2
+    assert status == 4 and out.startswith("unknown")
+
+
 def test_certify_tells_a_refutation_and_a_failure_from_a_proof(run):
     status, out, _ = run("certify", str(examples.path("reinfection")), "--set", "p=0.135")
     assert status == 3 and out.startswith("refuted")

@@ -10,7 +10,6 @@ from typing import Any
 import yaml
 from docutils import nodes
 from pybtex.database import parse_file
-from seirlib.ledger import PAPERS
 from sphinx.application import Sphinx
 from sphinx.environment import BuildEnvironment
 from sphinx.util.docutils import SphinxDirective
@@ -18,6 +17,8 @@ from sphinx.util.typing import ExtensionMetadata
 from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
+
+from seirlib.ledger import PAPERS
 
 
 def round_brackets() -> BracketStyle:

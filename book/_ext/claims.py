@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from docutils import nodes
-from seirlib.ledger import EVIDENCE, PAPERS, VERDICTS, Claim, claims
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 from sphinx.util.typing import ExtensionMetadata
+
+from seirlib.ledger import EVIDENCE, PAPERS, VERDICTS, Claim, claims
 
 from .citations import paper_names
 from .labels import link, places

@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 
 from docutils import nodes
-from seirlib.ledger import EVIDENCE, VERDICTS
 from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.transforms.post_transforms import SphinxPostTransform
 from sphinx.util.typing import ExtensionMetadata
+
+from seirlib.ledger import EVIDENCE, VERDICTS
 
 from .claims import badge
 

@@ -150,17 +150,18 @@ def figures(options: Namespace) -> int:
 def certify(options: Namespace) -> int:
     """Search for a proof, and write its certificate."""
     model = _model(options)
-    budget: dict[str, Any] = {}
+    vary = _range(model, options.vary) if options.vary else None
+    given: dict[str, Any] = {"over": (vary[0], vary[1:])} if vary else {}
     if options.seconds is not None:
-        budget["seconds"] = float(_number(options.seconds, "--seconds", positive=True))
-    _need_values(model, options.model)
+        given["seconds"] = float(_number(options.seconds, "--seconds", positive=True))
+    _need_values(model, options.model, *(vary or ())[:1])
     target = options.out or Path(f"{options.model.stem}.certificate.json")
     check_folder(target.parent)
     check_target(target, options.model)
 
     with progress() as announce:
         announce("searching for a proof")
-        result = certificates.certify(model, {}, **budget)
+        result = certificates.certify(model, {}, **given)
     lines = [f"{result.status}: {result.reason}"]
     if result.certificate is not None:
         target.parent.mkdir(parents=True, exist_ok=True)

@@ -237,7 +237,7 @@ class _Tracer:
         return np.array_equal(z[:-1] != 0, self.free[:-1]) and self._passes(line, z) is not None
 
     def include(self, event: Event) -> None:
-        """Make a point that was located on another branch a sample of this one, if it lies on it."""
+        """Make a point located on another branch a sample of this one, if it lies on it."""
         z = np.append(event.state, event.value)
         line, point = np.array([sample.z for sample in self.samples]), _Sample(z, np.zeros(1))
         if z[~self.free].any():

@@ -130,7 +130,7 @@ class Sheets:
             if m > 1:  # Two roots sum to zero where the even and the odd part have a common root.
                 if m**4 * (fu + 1) * (ft + 1) > MAX_HURWITZ:
                     raise TooHard("the test for Hopf points would be too large")
-                even, odd = (sum(a * Z**k for k, a in enumerate(c[j::2])) for j in (0, 1))
+                even, odd = (sum((a * Z**k for k, a in enumerate(c[j::2])), 0 * Z) for j in (0, 1))
                 tests.append(even.resultant(odd, 2) if odd else odd)
                 if m > 2 and not tests[-1] % p:
                     raise TooHard("two eigenvalues sum to zero all along a branch")

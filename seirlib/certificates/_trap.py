@@ -85,8 +85,11 @@ def find_trap(flow: Flow) -> dict[str, Any]:
             continue
         totals = [g(*[0] * (n + 1)) - g for g in system.region]
         bounds: list[Polynomial] = []
-        parts = [sum(part) for m in range(n - 1, 0, -1) for part in combinations(x, m)]
-        for form in [*totals, sum(x), *_weighted(flow), *parts]:
+        parts: list[Polynomial] = [
+            sum(part) for m in range(n - 1, 0, -1) for part in combinations(x, m)
+        ]
+        forms: list[Polynomial] = [*totals, sum(x), *_weighted(flow), *parts]
+        for form in forms:
             rays = unbounded(domain + bounds)
             if any(height(form, ray) > 0 for ray in rays) and min(form.coeffs()) > 0:
                 bounds += bound(form, domain)

@@ -1,6 +1,7 @@
 """The ledger's filters, against the package's own records."""
 
 import pytest
+
 from seirlib.ledger import PAPERS, claims
 
 pytestmark = pytest.mark.browser

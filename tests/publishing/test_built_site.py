@@ -14,8 +14,9 @@ from urllib.request import url2pathname
 
 import nbformat
 import pytest
-import seirlib
 from nbclient import NotebookClient
+
+import seirlib
 from seirlib.ledger import PAPERS, claims
 
 pytestmark = pytest.mark.site

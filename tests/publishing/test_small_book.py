@@ -9,6 +9,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+
 import seirlib
 
 ROOT = Path(__file__).parents[2]
