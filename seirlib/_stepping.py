@@ -36,7 +36,7 @@ class Run:
         self.noisy = np.zeros(len(start), dtype=bool)
 
     def finish(self, end: float) -> None:
-        """Step to the end, starting afresh whenever the tolerances change."""
+        """Step to the end, starting afresh whenever the tolerances change or it is stuck."""
         while self.t[-1] < end:
             if self._follow(self._solver(self.rhs, self.x[-1], self.atol, end)):
                 self._relax()
@@ -70,7 +70,7 @@ class Run:
         return LSODA(lambda _, y: rhs(y), t, y, end, first, rtol=rtol, atol=atol.copy(), **options)
 
     def _follow(self, solver: Any, decode: Function | None = None) -> bool:
-        """Record steps until the end, or until the tolerances change. True if the solver failed."""
+        """Record steps until the end, or until a fresh start is due. True if the solver failed."""
         stalled = 0
         while solver.status == "running":
             solver.step()
@@ -87,9 +87,16 @@ class Run:
                     break
                 if len(self.t) % 1000 == 0:
                     self._check_progress(solver.t_bound)
-                    if decode is None and self._allow_for_rounding():
+                    if decode is None and (self._allow_for_rounding() or self._stuck()):
                         break
         return False
+
+    def _stuck(self) -> bool:
+        """Whether the step has stopped changing. After a steep stretch, as when a square root
+        drives a state to zero, LSODA can keep the small step that it needed there.
+        """
+        steps = np.diff(self.t[-500:])
+        return bool(np.ptp(steps) < 1e-3 * steps.max())
 
     def _check_progress(self, end: float) -> None:
         steps, t = len(self.t), self.t[-1]

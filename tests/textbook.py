@@ -1,5 +1,7 @@
 """Models from the literature, as a modeller would type them, each with its known R0."""
 
+from random import Random
+
 import sympy as sp
 
 import seirlib as sl
@@ -197,3 +199,18 @@ def read(text, **changes):
 def formula(model, text):
     """One of the formulas above, in the model's symbols."""
     return sp.sympify(text, locals={x.name: x for x in model.states + model.parameters})
+
+
+def some_values(model, seed):
+    """Three-digit values in (0.1, 0.9), so that each share such as p lies below 1."""
+    random = Random(seed)
+    return {name: random.randrange(100, 900) / 1000 for name in model.parameter_names}
+
+
+def chain(stages):
+    """An infection in equal stages, each infectious. R0 is b*(1 - (k/(k + m))**stages)/m."""
+    names = [f"I{j}" for j in range(stages)]
+    lines = [f"force = b*({' + '.join(names)})", "S' = m - force*S - m*S"]
+    gains = ["force*S", *(f"k*{name}" for name in names)]
+    lines += [f"{x}' = {gain} - (k + m)*{x}" for x, gain in zip(names, gains, strict=False)]
+    return "\n".join([*lines, f"infected: {', '.join(names)}"])
