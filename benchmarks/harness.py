@@ -35,11 +35,14 @@ class Task:
 BENCHMARKS: dict[str, tuple[str, Callable[[], Task]]] = {}
 
 
-def benchmark(title: str) -> Callable[[Callable[[], Task]], Callable[[], Task]]:
-    """Register a function that returns a `Task`. The title, in Markdown, heads its row."""
+def benchmark(title: str, name: str = "") -> Callable[[Callable[[], Task]], Callable[[], Task]]:
+    """Register a function that returns a `Task`. The title, in Markdown, heads its row.
+
+    It is known as ``file.function``, unless it is given a name.
+    """
 
     def register(prepare: Callable[[], Task]) -> Callable[[], Task]:
-        BENCHMARKS[f"{prepare.__module__}.{prepare.__name__}"] = (title, prepare)
+        BENCHMARKS[name or f"{prepare.__module__}.{prepare.__name__}"] = (title, prepare)
         return prepare
 
     return register

@@ -10,6 +10,10 @@ from seirlib.notebook import num
 DIAGRAM = ["continuation.diagram", "continuation.diagram_auto"]
 CYCLES = ["continuation.cycles", "continuation.cycles_auto_50", "continuation.cycles_auto_100"]
 MAPS = {side: f"regimes.map_{side}" for side in (250, 500, 1000, 2000)}
+FORMULAS = {
+    name: (f"formulas.{name}", f"formulas.{name}_peer")
+    for name in ("wangari", "seir", "treatment", "host_vector", "stages")
+}
 
 
 def digits(value: float | None) -> str:
@@ -41,10 +45,24 @@ def against_auto(rows: list[dict[str, Any]]) -> str:
     return table(["", "First (s)", "Repeated (s)", "Error"], lines)
 
 
+def against_pyr0compute(found: dict[str, Any]) -> str:
+    lines = []
+    for ours, theirs in ((found[a], found[b]) for a, b in FORMULAS.values()):
+        for call in ("first", "repeated"):
+            ratio = f"**{digits(ours[call] / theirs[call])}**"
+            title = f"{ours['title']}, {call}"
+            lines.append([title, digits(ours[call]), digits(theirs[call]), ratio])
+    return table(["", "seirlib (s)", "pyR0compute (s)", "Ratio"], lines)
+
+
 def targets(found: dict[str, Any]) -> str:
     def ratio(ours: str, theirs: str) -> float:
         return found[ours]["repeated"] / found[theirs]["repeated"]
 
+    def worst(call: str) -> float:
+        return max(found[ours][call] / found[theirs][call] for ours, theirs in FORMULAS.values())
+
+    proofs = [row["first"] for name, row in found.items() if name.startswith("proofs.point")]
     rows = [
         ("Diagram, repeated call ÷ AUTO's", ratio(*DIAGRAM), 1),
         ("Diagram, first call (s)", found[DIAGRAM[0]]["first"], 1),
@@ -52,6 +70,10 @@ def targets(found: dict[str, Any]) -> str:
         ("500 × 500 map, first call (s)", found[MAPS[500]]["first"], 2),
         ("500 × 500 map, memory (MB)", found[MAPS[500]]["megabytes"], 500),
         ("Map, cost of a point at 2000² ÷ that at 500²", ratio(MAPS[2000], MAPS[500]) / 16, 1.5),
+        ("Formula for $R_0$, first call ÷ pyR0compute's, at worst", worst("first"), 0.2),
+        ("Formula for $R_0$, repeated call ÷ pyR0compute's, at worst", worst("repeated"), 0.2),
+        ("30 compartments: text, $R_0$ and a solution (s)", found["large.both_30"]["first"], 5),
+        ("Certificate for one $p$ up to 0.125, found and checked, at worst (s)", max(proofs), 30),
     ]
     return table(
         ["", "Measured", "Aim: at most", "Met"],
@@ -73,7 +95,7 @@ def render(results: dict[str, Any]) -> str:
     others = [
         [*timings(row), digits(row["megabytes"]), error(row)]
         for name, row in found.items()
-        if name not in [*DIAGRAM, *CYCLES, *MAPS.values()]
+        if name not in [*DIAGRAM, *CYCLES, *MAPS.values()] and not name.startswith("formulas.")
     ]
     versions = ", ".join(f"{name} {version}" for name, version in results["versions"].items())
     parts = {
@@ -81,6 +103,7 @@ def render(results: dict[str, Any]) -> str:
         "diagram": against_auto([found[name] for name in DIAGRAM]),
         "cycles": against_auto([found[name] for name in CYCLES]),
         "map": table(["Grid", "First (s)", "Repeated (s)", "µs a point", "MB"], maps),
+        "formulas": against_pyr0compute(found),
         "others": table(["", "First (s)", "Repeated (s)", "MB", "Error"], others),
         "machine": f"Measured on {results['date']}, on {machine['processor']} with "
         f"{machine['cores']} cores, under {machine['system']}. The run took "
