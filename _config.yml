@@ -71,7 +71,8 @@ sphinx:
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_google_docstring: false
-    napoleon_use_ivar: true
+    napoleon_attr_annotations: false
+    napoleon_custom_sections: [[Attributes, params_style]]  # which allows "a, b" as one entry
     napoleon_use_rtype: false
 
     templates_path: [book/_templates]

@@ -34,10 +34,15 @@ def substitute(model: Model, values: Mapping[sp.Symbol, sp.Expr]) -> list[sp.Exp
     return sides
 
 
-def gross(f: sp.Expr) -> sp.Expr:
-    """The size that a formula in non-negative symbols would have if nothing in it cancelled."""
+def gross(f: sp.Expr, constants: frozenset[sp.Symbol] = frozenset()) -> sp.Expr:
+    """The size that a formula in non-negative symbols would have if nothing in it cancelled.
+
+    A part in the ``constants`` alone, such as ``1 - q``, may cancel: it does so alike every time.
+    """
+    if constants and f.free_symbols <= constants:
+        return sp.Abs(f, evaluate=False)
     if f.is_Add or f.is_Mul:
-        return f.func(*map(gross, f.args))
+        return f.func(*(gross(part, constants) for part in f.args))
     return abs(f) if f.is_number else f if f.is_Symbol else sp.Abs(f, evaluate=False)
 
 

@@ -134,7 +134,7 @@ class CaseBounds(Mapping[Any, Case]):
 
     @cached_property
     def measure(self) -> sp.Expr:
-        """The Lozinskii measure of A wherever the assumptions hold: the largest of the bounds."""
+        """The largest bound, which is the Lozinskii measure of A wherever the assumptions hold."""
         return _formula(self._domain.prune(t for case in self.values() for t in case.terms))
 
     def prove(self, claim: Any, case: Any = None, *, assume: Any = ()) -> BoundCheck:

@@ -196,10 +196,11 @@ class _Equations:
 
     @cached_property
     def _gross(self) -> Callable[[Any, Any], np.ndarray]:
-        return self.model.compile([gross(f) for f in self.sides])
+        constants = frozenset(self.model.parameters)
+        return self.model.compile([gross(f, constants) for f in self.sides])
 
     def gross(self, x: np.ndarray) -> np.ndarray:
-        return np.nan_to_num(self._gross(np.abs(x), np.abs(self.theta)))
+        return np.nan_to_num(self._gross(np.abs(x), self.theta))
 
     @cached_property
     def _wide(self) -> Callable[..., list[Any]]:

@@ -91,3 +91,10 @@ def test_a_failed_integration_raises(text):
 def test_bad_input(start, t_end, options, cause):
     with pytest.raises(sl.ModelError, match=rf"\b{cause}\b"):
         sl.simulate(read("x' = -x"), {}, start, t_end, **options)
+
+
+def test_a_factor_that_is_zero_brings_no_rounding_error():
+    values = {**FIGURE_3, "p": 0, "q": 1, "beta": 1, "c": 100, "k": 0.01, "gamma": 50}
+    solution = sl.simulate(MODEL, values, {"s": 0.2, "e": 0.8, "i": 1e-8}, 3000, rtol=1e-12)
+    assert solution["e"] == pytest.approx(0.8 * np.exp(-0.027 * solution.t), rel=1e-8, abs=0)
+    assert not solution.notes

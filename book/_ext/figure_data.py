@@ -55,7 +55,10 @@ def _pieces(artist: Any) -> Iterator[Piece]:
             grid, values = np.asarray(artist.get_coordinates()), np.ma.asarray(artist.get_array())
             if np.size(values) != grid[..., 0].size:  # a value for each cell, not each corner
                 grid = (grid[1:, 1:] + grid[:-1, :-1]) / 2
-            yield "", grid[..., 0], grid[..., 1], None, values
+            values = values.reshape(grid.shape[:2])
+            same = np.ma.filled(values[:, 1:] == values[:, :-1], False)
+            kept = ~np.pad(same[:, 1:] & same[:, :-1], [(0, 0), (1, 1)])[:, : values.shape[1]]
+            yield "", grid[kept, 0], grid[kept, 1], None, values[kept]  # the ends of each run
         case image.AxesImage():
             values = np.ma.atleast_3d(np.ma.asarray(artist.get_array()))
             left, right, bottom, top = artist.get_extent()
@@ -99,6 +102,7 @@ def rows(figure: Any) -> Iterator[tuple[Any, ...]]:
     import numpy as np
 
     for panel, ax in enumerate(_panels(figure.axes), 1):
+        labels = ax.get_xlabel(), ax.get_ylabel()  # given in the panel's first row only
         artists = [*ax.lines, *ax.collections, *ax.images, *ax.patches]
         for n, artist in enumerate(filter(lambda artist: artist.get_visible(), artists), 1):
             label = str(artist.get_label() or "_")
@@ -110,9 +114,11 @@ def rows(figure: Any) -> Iterator[tuple[Any, ...]]:
                 count = np.size(x)
                 x = None if frame is ax.get_yaxis_transform() else x
                 y = None if frame is ax.get_xaxis_transform() else y
-                names = panel, f"{label} {name.strip()}".strip(), ax.get_xlabel(), ax.get_ylabel()
+                series = f"{label} {name.strip()}".strip()
                 columns = [_text(column, count) for column in (x, y, z, value)]
-                yield from ((*names, *point) for point in zip(*columns, strict=True))
+                for point in zip(*columns, strict=True):
+                    yield panel, series, *labels, *point
+                    labels = "", ""
 
 
 def as_csv(figure: Any) -> str:

@@ -1,5 +1,6 @@
 """The book's colours and Matplotlib settings. Blue and solid is stable; red and dashed is not."""
 
+import logging
 from typing import Any
 
 import matplotlib as mpl
@@ -37,3 +38,5 @@ STYLE: dict[Any, Any] = {
 def use_style() -> None:
     """Draw every later figure in the book's style."""
     mpl.rcParams.update(STYLE)
+    # Embedding Matplotlib's own TeX fonts in a PDF makes fontTools complain of their dates.
+    logging.getLogger("fontTools.ttLib.tables._h_e_a_d").setLevel(logging.ERROR)

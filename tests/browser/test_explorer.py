@@ -59,7 +59,7 @@ def test_solutions_at_the_corners_of_the_ranges(visit):
         held &= t > 1e-4  # where e starts at zero, the page gives it a head start of 1e-12 in time
         t, y = t[held], y[held]
         expected = reference({**values, "t_end": t[-1]}).at(t)
-        assert np.exp(y) == pytest.approx(expected, rel=1e-5, abs=0), values
+        assert np.exp(y) == pytest.approx(expected, rel=1e-5, abs=1e-120), values  # its floor
 
 
 def test_a_trough_below_the_range_of_a_float(visit):
@@ -116,7 +116,8 @@ def test_presets_and_the_suggested_experiments(visit):
     page = visit(PAGE)
     page.get_by_role("button", name="Figure 1(a)").click()
     assert shown(page, "regime") == "Disease-free"
-    assert number(page, "final") < 1e-5
+    assert number(page, "final") == pytest.approx(reference(settings(page))["i"][-1], rel=1e-4)
+    assert reference({**settings(page), "t_end": 1e5})["i"][-1] < 1e-12
     page.get_by_role("button", name="Figure 1(b)").click()
     assert shown(page, "regime") == "Bistable"
     assert number(page, "final") == pytest.approx(number(page, "endemic"), rel=1e-3)

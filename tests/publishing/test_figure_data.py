@@ -25,7 +25,7 @@ def test_lines_keep_their_names_digits_and_gaps(ax):
     ax.set(xlabel="$t$", ylabel="i")
     assert read(ax, "series", "x_label", "y_label", "x", "y") == [
         ('a, "b"', "$t$", "i", "0", "1.234567891e-09"),
-        ('a, "b"', "$t$", "i", "1", ""),
+        ('a, "b"', "", "", "1", ""),
     ]
 
 
@@ -56,6 +56,12 @@ def test_a_grid_gives_each_value_at_its_centre(ax, draw):
     draw(ax, np.array([[11, 31, 51], [13, 33, 53]]))
     expected = [(x, y, x + y) for x in "135" for y in "13"]
     assert sorted(read(ax, "x", "y", "value")) == expected
+
+
+def test_a_map_keeps_the_ends_of_each_run(ax):
+    ax.pcolormesh(range(7), [0, 1], [[5, 5, 5, 5, 6, 7, 7], [8] * 7])
+    expected = ["005", "305", "406", "507", "607", "018", "618"]
+    assert read(ax, "x", "y", "value") == list(map(tuple, expected))
 
 
 def test_contours_lie_on_their_level(ax):
