@@ -33,6 +33,7 @@ lab: $(VENV)/with-lab  ## Open the chapters as notebooks in JupyterLab
 
 pdf: $(VENV)/with-book  ## Typeset the book as _build/latex/seirlib.pdf; needs XeLaTeX and latexmk
 	@{ command -v latexmk && command -v xelatex; } >/dev/null || { echo "make pdf needs XeLaTeX and latexmk"; exit 1; }
+	rm -rf _build/latex
 	$(BUILD) --builder latex
 	cd _build/latex && latexmk -pdf -dvi- -ps- -interaction=nonstopmode -halt-on-error -Werror -silent seirlib.tex
 

@@ -104,6 +104,7 @@ sphinx:
       extraclassoptions: openany,oneside
       figure_align: H
       fncychap: ""
+      makeindex: ""
       printindex: ""
       releasename: Version
       preamble: \usepackage{supplement}

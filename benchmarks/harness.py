@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-REPEATS = 7
+REPEATS = 25
 SECONDS = 2.0
 """The repeats stop at `REPEATS` calls, or as soon as they have taken this long."""
 
@@ -26,10 +26,13 @@ class Task:
     check
         Takes the result of ``call`` and asserts that it is right. It returns the error against an
         independent value, or None where the result is exact.
+    elsewhere
+        Whether another process does the work, so that this one's memory says nothing.
     """
 
     call: Callable[[], Any]
     check: Callable[[Any], float | None]
+    elsewhere: bool = False
 
 
 BENCHMARKS: dict[str, tuple[str, Callable[[], Task]]] = {}
@@ -71,7 +74,7 @@ def measure(name: str) -> dict[str, Any]:
     title, prepare = BENCHMARKS[name]
     task = prepare()
     first = _timed(task)[0]
-    memory = _peak_megabytes()
+    memory = None if task.elsewhere else _peak_megabytes()
     times: list[float] = []
     while len(times) < REPEATS and sum(times) < SECONDS:
         seconds, result = _timed(task)

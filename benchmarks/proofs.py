@@ -16,7 +16,7 @@ def proved(result: Any) -> None:
 
 
 def point(p: float) -> Task:
-    return Task(lambda: certify(MODEL, {**FIGURE_2, "p": p}), proved)
+    return Task(lambda: certify(MODEL, {**FIGURE_2, "p": p}), proved, elsewhere=True)
 
 
 for p in (0.0005, 0.1, 0.12, 0.125):
@@ -30,7 +30,11 @@ def near_hopf() -> Task:
 
 @benchmark("`certify`, every $p$ in [0, 0.129]")
 def interval() -> Task:
-    return Task(lambda: certify(MODEL, FIGURE_2, over=("p", (0, 0.129)), seconds=900), proved)
+    return Task(
+        partial(certify, MODEL, FIGURE_2, over=("p", (0, 0.129)), seconds=900),
+        proved,
+        elsewhere=True,
+    )
 
 
 @benchmark("`verify`, the same interval")

@@ -14,7 +14,9 @@ def importing(statement: str) -> Task:
     def check(status: int) -> None:
         assert status == 0
 
-    return Task(lambda: subprocess.run([sys.executable, "-c", code]).returncode, check)
+    return Task(
+        lambda: subprocess.run([sys.executable, "-c", code]).returncode, check, elsewhere=True
+    )
 
 
 @benchmark("Start Python and `import seirlib`")

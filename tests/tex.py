@@ -4,7 +4,9 @@ import re
 
 import sympy as sp
 
-LAYOUT = r"\\(?:left|right|big|qquad|quad|[ ,])|\\(?:begin|end)\{(?:aligned|gathered)\}|\[1mm\]"
+LAYOUT = (
+    r"\\(?:left|right|big|qquad|quad|[ ,])|\\(?:begin|end)\{(?:aligned|gathered)\}|\[1mm\]|\{\}"
+)
 TOKEN = re.compile(
     r"\\(?:begin|end)\{pmatrix\}|\\operatorname\{diag\}|\\\\|\|A_\{\d\d\}\||\\rho_1\(A_\{\d\d\}\)"
     r"|\\Delta\(\\beta\)|\\rho\(A\)|P_fP\^\{-1\}|PJ\^\{\[2\]\}P\^\{-1\}|FV\^\{-1\}|J\^\{\[2\]\}"

@@ -47,11 +47,15 @@ def allow_breaks(app: Sphinx, doctree: nodes.document, docname: str) -> None:
         return
     for node in list(doctree.findall(nodes.math)):
         cut: list[nodes.Node] = [nodes.math("", piece) for piece in pieces(node.astext())]
-        # A browser would also break between a formula and the punctuation after it.
+        # A browser would also break between a formula and the punctuation around it.
         after = node.next_node(descend=False, siblings=True)
         if cut and isinstance(after, nodes.Text) and (mark := re.match(r"[,.;:?)’-]+", after)):
             cut[-1] = nodes.inline("", "", cut[-1], nodes.Text(mark[0]), classes=["unbroken"])
             node.parent[node.parent.index(node) + 1] = nodes.Text(after[mark.end() :])
+        before = node.previous_sibling()
+        if cut and isinstance(before, nodes.Text) and before.endswith("("):
+            cut[0] = nodes.inline("", "", nodes.Text("("), cut[0], classes=["unbroken"])
+            node.parent[node.parent.index(node) - 1] = nodes.Text(before[:-1])
         node.replace_self(cut)
 
 

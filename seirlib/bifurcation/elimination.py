@@ -7,6 +7,7 @@ sample decides everything. At a critical value, the limits from either side show
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -42,15 +43,23 @@ class _End:
 
     def __init__(self, sheets: Sheets, sheet: int, at: fmpq, reach: fmpq) -> None:
         self.at, self.right = at, reach > 0
-        near, nearer = (sheets.probe(sheet, at + reach * part) for part in (NEAR, NEARER))
-        self.pairs = list(zip(near.states, nearer.states, strict=True))
-        self.spectrum = list(zip(near.spectrum, nearer.spectrum, strict=True))
+        self._sheets, self._sheet = sheets, sheet
+        self._places = at + reach * NEAR, at + reach * NEARER
+        self.pairs = self._both(sheets.states)
         # The limit is None where it is infinite, or where the model is not defined.
         self.state: list[float] | None = None
-        if not any(map(_vanishes, near.divisors, nearer.divisors)) and not any(
+        if not any(_vanishes(*pair) for pair in self._both(sheets.divisors)) and not any(
             abs(b) > 256 * abs(a) for a, b in self.pairs
         ):
             self.state = [0.0 if _vanishes(a, b) else float(b) for a, b in self.pairs]
+
+    def _both(self, find: Callable[[int, fmpq], list[Any]]) -> list[tuple[Any, Any]]:
+        near, nearer = (find(self._sheet, t) for t in self._places)
+        return list(zip(near, nearer, strict=True))
+
+    @cached_property
+    def spectrum(self) -> list[tuple[list[arb], list[arb]]]:
+        return self._both(self._sheets.spectrum)
 
     def meets(self, other: _End) -> bool:
         return bool(self.at == other.at and self.state and other.state) and not any(
@@ -120,7 +129,7 @@ class _Arc:
 
         points = [first]
         for left, right in pairwise(coarse):
-            points += [*between(left, right, DEPTH), right]
+            points += [*between(left, right, DEPTH if any(tolerance) else 0), right]
         stable = np.full(len(points), self.stable)
         stable[[0, -1]] &= ~np.array(self.neutral)
         return Path(np.array([t for t, _ in points]), np.array([x for _, x in points]), stable)
@@ -171,7 +180,7 @@ def _arcs(
     for j, (a, b) in enumerate(pairwise(bounds)):
         for k, pair in enumerate(zip(limits[j, 1], limits[j + 1, -1], strict=True)):
             if all(near >= 0 for near, _ in pair[0].pairs):
-                spectrum = sheets.probe(k, (a + b) / 2).spectrum
+                spectrum = sheets.spectrum(k, (a + b) / 2)
                 stable = all(_hurwitz(c, m) > 0 for c in spectrum for m in range(1, len(c)))
                 arcs.append(_Arc(sheets, k, pair, stable))
     return arcs

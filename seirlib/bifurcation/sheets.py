@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from flint import arb, arb_poly, ctx, fmpq, fmpq_poly, fmpz_poly
 
@@ -65,14 +65,6 @@ def _value(table: _Table, u: arb, t: fmpq) -> arb:
     return arb(table[0](t)) if len(table) == 1 else arb_poly([c(t) for c in table])(u)
 
 
-class Probe(NamedTuple):
-    """Balls for one point of a curve. Each factor of ``spectrum`` is monic, lowest power first."""
-
-    states: list[arb]
-    divisors: list[arb]
-    spectrum: list[list[arb]]
-
-
 class Sheets:
     """The real points of a curve over each value of t, numbered in order of u."""
 
@@ -98,12 +90,18 @@ class Sheets:
         """The state at a value that is not critical, to the accuracy of a float."""
         return self._constant or [float(x) for x in self._ratios(self._states, sheet, t, 54)]
 
-    def probe(self, sheet: int, t: fmpq) -> Probe:
-        """All that matters at a value that is not critical, to `BITS` bits."""
-        monic = [[(c, factor[-1]) for c in factor] for factor in self._spectrum]
-        groups = [self._states, self._divisors, *monic]
-        states, divisors, *spectrum = (self._ratios(group, sheet, t, BITS) for group in groups)
-        return Probe(states, divisors, spectrum)
+    def states(self, sheet: int, t: fmpq) -> list[arb]:
+        """The state at a value that is not critical, to `BITS` bits."""
+        return self._ratios(self._states, sheet, t, BITS)
+
+    def divisors(self, sheet: int, t: fmpq) -> list[arb]:
+        """Likewise, what the model divides by."""
+        return self._ratios(self._divisors, sheet, t, BITS) if self._divisors else []
+
+    def spectrum(self, sheet: int, t: fmpq) -> list[list[arb]]:
+        """Likewise, the monic factors of the characteristic polynomial, lowest power first."""
+        monic = ([(c, factor[-1]) for c in factor[:-1]] for factor in self._spectrum)
+        return [[*self._ratios(factor, sheet, t, BITS), arb(1)] for factor in monic]
 
     def _ratios(self, ratios: list[Any], sheet: int, t: fmpq, goal: int) -> list[arb]:
         for bits in (2 * goal, 8 * goal, 32 * BITS):
