@@ -106,6 +106,7 @@ sphinx:
       fncychap: ""
       makeindex: ""
       printindex: ""
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       releasename: Version
       preamble: \usepackage{supplement}
       sphinxsetup: >-
