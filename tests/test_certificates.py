@@ -166,6 +166,11 @@ def altered(name, path, value):
         (("trap", "floors", 0, "1"), "-0.9", "not inside"),
         (("trap", "margin"), "0", "must be positive"),
         (("claim",), "unstable", "missing"),
+        (("claim",), "Stable", "claim"),
+        (("model", "states"), ["e", "s", "i"], "not an equilibrium"),
+        (("model", "states"), ["s", "e"], "those that have equations"),
+        (("model", "states"), ["s", "e", "i", "i"], "used twice"),
+        (("model", "states"), ["s", "e", ["i"]], "those that have equations"),
         (("version",), 2, "a later seirlib"),
     ],
 )
@@ -265,3 +270,9 @@ def test_files_of_format_1_still_open(name, words):
     """These files are never written again: they stand for those that readers have saved."""
     path = Path(__file__).parent / "saved" / f"certificate-1-{name}.json"
     assert words in " ".join(sl.verify(path).statement.split())
+
+
+@pytest.mark.parametrize("name", ["wangari2020-p-0.1", "wangari2020-figure-1b"])
+def test_the_order_of_keys_does_not_matter(name):
+    data = stored(name).data
+    assert sl.verify(json.loads(json.dumps(data, sort_keys=True))).status == sl.verify(data).status

@@ -98,7 +98,7 @@ def test_instability_against_eigenvalues(n):
             }
             for x, row in zip(names, J, strict=True)
         }
-        model = {"equations": equations, "region": []}
+        model = {"states": list(equations), "equations": equations, "region": []}
         system = _format.System({"model": model, "values": {}, "intervals": {}})
         ones = {"between": ["-1", "1"], "root_of": ["0", "1"], "state": [["1"]] * (n + 1)}
         expected = bool(np.linalg.eigvals(J).real.max() > 1e-9)
@@ -113,7 +113,7 @@ def one_state(numerator, denominator=None, region=(), rest="1", **more):
     V = {"logarithms": [["1"]], "polynomial": {}, "decay": "0.01"}
     side = {"numerator": numerator, "denominator": denominator or {"1": "1"}}
     return {
-        "model": {"equations": {"x": side}, "region": list(region)},
+        "model": {"states": ["x"], "equations": {"x": side}, "region": list(region)},
         "values": {},
         "intervals": {},
         "claim": "stable",

@@ -36,6 +36,9 @@ def resolve(
     if node["reftype"] != "label":
         return None
     if place := places(env).get(node["reftarget"]):
+        if app.builder.format == "latex" and place[1].startswith("equation-"):
+            uri = f"%equation:{place[0]}#{node['reftarget']}"  # as the LaTeX writer names them
+            return nodes.reference("", "", inner, internal=True, refuri=uri)
         return make_refnode(app.builder, node["refdoc"], *place, inner)
     message = f"undefined label: {node['reftarget']!r}, to which {inner.astext()} should lead"
     logger.warning(message, location=node["refdoc"])

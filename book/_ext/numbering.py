@@ -122,6 +122,9 @@ class NameResults(SphinxPostTransform):
                 words.insert(0, nodes.Text(name_of(self.env, node["label"])))
             box = nodes.admonition("", nodes.title("", "", *words), *body.children)
             node.replace_self(box)
+            if self.app.builder.format == "latex":  # which writes no label for an admonition
+                box.parent.insert(box.parent.index(box), nodes.target(ids=box["ids"]))
+                box["ids"] = []
 
 
 def setup(app: Sphinx) -> ExtensionMetadata:

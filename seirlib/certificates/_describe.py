@@ -73,6 +73,7 @@ def describe(model: Model, values: Values | None, over: Any) -> dict[str, Any]:
         "format": FORMAT,
         "version": VERSION,
         "model": {
+            "states": list(model.state_names),
             "equations": dict(zip(model.state_names, parts, strict=False)),
             "region": [g["numerator"] for g in parts[n:]],
         },

@@ -161,8 +161,11 @@ class System:
 
     def __init__(self, data: dict[str, Any]) -> None:
         model = field(data, "model", dict)
-        self.equations = field(model, "equations", dict, MAX_STATES)
-        self.states = list(self.equations)
+        equations = field(model, "equations", dict, MAX_STATES)
+        self.states = field(model, "states", list, MAX_STATES)  # JSON keeps no order of keys
+        listed = all(isinstance(x, str) for x in self.states) and {*self.states} == {*equations}
+        require(listed, "the states must be those that have equations")
+        self.equations = {x: equations[x] for x in self.states}
         self.constraints = field(model, "region", list, 12)
         self.values = {x: number(v) for x, v in field(data, "values", dict, 200).items()}
         self.free = list(field(data, "intervals", dict, 1))

@@ -327,6 +327,7 @@ def unstable(flow: Flow, balls: list[arb]) -> bool:
 def check(data: dict[str, Any]) -> None:
     """Raise `CertificateError` unless the certificate proves its claim."""
     system, claim = System(data), field(data, "claim", str)
+    require(claim in ("stable", "unstable", "not unique"), f"there is no claim {claim!r}")
     if claim == "stable":
         return check_stable(system, data)
     with ctx.workprec(512):
@@ -334,6 +335,6 @@ def check(data: dict[str, Any]) -> None:
         if claim == "unstable":
             require(len(found) == 1 and unstable(*found[0]), "no eigenvalue is shown unstable")
         else:
-            require(claim == "not unique" and len(found) == 2, f"the claim {claim!r} is not shown")
+            require(len(found) == 2, f"the claim {claim!r} is not shown")
             apart = any(abs(a - b) > 0 for a, b in zip(found[0][1], found[1][1], strict=True))
             require(apart, "the two equilibria are not shown to differ")
