@@ -11,7 +11,7 @@ from numpy.polynomial import legendre
 DEGREE = 7
 MOST_INTERVALS = 2000
 
-NODES = (1 + legendre.legroots([0] * (DEGREE - 1) + [-1, 1])) / 2
+NODES = (1 + legendre.legroots([0] * (DEGREE - 1) + [-1, 1]).real) / 2
 NODES[-1] = 1.0
 _TO_LEGENDRE = np.linalg.inv(legendre.legvander(2 * np.r_[0, NODES] - 1, DEGREE))
 _DERIVATIVE = 2 * legendre.legval(2 * NODES - 1, legendre.legder(_TO_LEGENDRE)).T
