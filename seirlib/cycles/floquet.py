@@ -112,7 +112,8 @@ def multipliers(system: System, orbit: Orbit, among: Any = slice(None)) -> np.nd
         r = factor @ r
     if not np.isfinite(r).all():
         raise ComputationError(f"a multiplier of the cycle of period {period:.6g} overflows")
-    return np.linalg.eigvals(r @ q)
+    found = np.linalg.eigvals(r @ q)
+    return found if found.imag.any() else found.real
 
 
 def describe(system: System, orbit: Orbit) -> Cycle:
