@@ -9,6 +9,7 @@ pytestmark = pytest.mark.browser
 INSPECT = (Path(__file__).parents[2] / "tools" / "inspect.js").read_text(encoding="utf-8")
 
 
+@pytest.mark.site  # too slow for `make test`
 def test_page_is_typeset_fits_and_is_accessible(visit, axe, book_page):
     page = visit(f"{book_page}.html", width=390)
     assert page.evaluate(INSPECT)["faults"] == []
