@@ -10,10 +10,6 @@ from seirlib.notebook import num
 DIAGRAM = ["continuation.diagram", "continuation.diagram_auto"]
 CYCLES = ["continuation.cycles", "continuation.cycles_auto_50", "continuation.cycles_auto_100"]
 MAPS = {side: f"regimes.map_{side}" for side in (250, 500, 1000, 2000)}
-FORMULAS = {
-    name: (f"formulas.{name}", f"formulas.{name}_peer")
-    for name in ("wangari", "seir", "treatment", "host_vector", "stages")
-}
 
 
 def digits(value: float | None) -> str:
@@ -45,9 +41,14 @@ def against_auto(rows: list[dict[str, Any]]) -> str:
     return table(["", "First (s)", "Repeated (s)", "Error"], lines)
 
 
+def formulas(found: dict[str, Any]) -> list[tuple[dict[str, Any], dict[str, Any]]]:
+    """Our row and pyR0compute's, for each model that was measured."""
+    return [(row, found[f"{name}_peer"]) for name, row in found.items() if f"{name}_peer" in found]
+
+
 def against_pyr0compute(found: dict[str, Any]) -> str:
     lines = []
-    for ours, theirs in ((found[a], found[b]) for a, b in FORMULAS.values()):
+    for ours, theirs in formulas(found):
         for call in ("first", "repeated"):
             ratio = f"**{digits(ours[call] / theirs[call])}**"
             title = f"{ours['title']}, {call}"
@@ -60,7 +61,7 @@ def targets(found: dict[str, Any]) -> str:
         return found[ours]["repeated"] / found[theirs]["repeated"]
 
     def worst(call: str) -> float:
-        return max(found[ours][call] / found[theirs][call] for ours, theirs in FORMULAS.values())
+        return max(ours[call] / theirs[call] for ours, theirs in formulas(found))
 
     proofs = [row["first"] for name, row in found.items() if name.startswith("proofs.point")]
     rows = [

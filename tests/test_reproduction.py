@@ -39,9 +39,9 @@ def test_f_minus_v_is_the_jacobian(name):
 
 def test_reinfection_of_the_treated_is_new_and_failed_treatment_is_not():
     model = read(textbook.TREATMENT)
+    terms = sl.next_generation(model).terms
     gains = {
-        name: [t.kind for t in sl.next_generation(model).terms if t.expression.has(model[name])]
-        for name in ("b1", "b2", "p")
+        name: [t.kind for t in terms if t.expression.has(model[name])] for name in ("b1", "b2", "p")
     }
     assert gains == {"b1": ["new infection"], "b2": ["new infection"], "p": ["transfer"]}
 
